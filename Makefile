@@ -1,0 +1,86 @@
+# Builds everything into $(BUILD), laid out like an installed prefix. `./configure` is optional:
+# it writes config.mk, which overrides the defaults below.
+-include config.mk
+
+VERSION := 0.1.0
+BUILD ?= build
+prefix ?= /usr/local
+CFLAGS ?= -O2 -g
+PYTHON ?= /usr/bin/python3
+
+WARNINGS := -Wall -Wextra -Werror -Wshadow -Wformat=2 -Wstrict-prototypes -Wmissing-prototypes
+PROJECT_CPPFLAGS := -Isrc -Iinclude -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -DPLCD_VERSION='"$(VERSION)"'
+SANITIZER_FLAGS := $(if $(SANITIZE),-fsanitize=$(SANITIZE) -fno-sanitize-recover=all -fno-omit-frame-pointer)
+COMPILE = $(CC) -std=c11 $(PROJECT_CPPFLAGS) $(CPPFLAGS) $(WARNINGS) -fPIC -fvisibility=hidden \
+	-pthread $(SANITIZER_FLAGS) $(CFLAGS) -MMD -MP
+LINK = $(CC) -pthread $(SANITIZER_FLAGS) $(CFLAGS) -Wl,--as-needed,-z,now $(LDFLAGS)
+LIBRARIES := -lev -lyaml -lsqlite3 -ljansson -lsodium -ldl -lm
+
+objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(filter-out %/main.c,$(wildcard $(1)/*.c)))
+archives = $(1:%=$(BUILD)/obj/lib%.a)
+
+# Each part may use only the parts after it.
+SUPERVISOR := $(call archives,daemon store project image base)
+
+PROGRAMS := $(BUILD)/bin/plcd $(BUILD)/bin/plcctl
+HELPERS := $(BUILD)/lib/plcd/plcd-runner $(BUILD)/lib/plcd/plcd-locate
+DRIVERS := $(patsubst hal/%/,$(BUILD)/lib/plcd/hal/%.so,$(wildcard hal/*/))
+DATA := $(patsubst etc/%,$(BUILD)/share/plcd/%,$(wildcard etc/*.yaml etc/*/*.*)) \
+	$(patsubst %,$(BUILD)/%,$(wildcard include/plc/*.h))
+
+.PHONY: all install uninstall clean distclean
+.SECONDEXPANSION:
+.SECONDARY:
+.DELETE_ON_ERROR:
+
+all: $(PROGRAMS) $(HELPERS) $(DRIVERS) $(DATA)
+
+$(BUILD)/obj/%.o: %.c Makefile
+	@mkdir -p $(@D)
+	$(COMPILE) -c -o $@ $<
+
+$(BUILD)/obj/lib%.a: $$(call objects,src/$$*)
+	@rm -f $@
+	$(AR) rcs $@ $^
+
+$(BUILD)/bin/plcd: $(BUILD)/obj/src/daemon/main.o $(SUPERVISOR)
+$(BUILD)/bin/plcctl: $(BUILD)/obj/src/plcctl/main.o $(call archives,plcctl) $(SUPERVISOR)
+$(BUILD)/lib/plcd/plcd-runner: $(BUILD)/obj/src/runner/main.o $(call archives,runner image base)
+$(BUILD)/lib/plcd/plcd-locate: $(BUILD)/obj/src/locate/main.o
+$(BUILD)/lib/plcd/plcd-locate: LIBRARIES := -ldw
+
+$(PROGRAMS) $(HELPERS):
+	@mkdir -p $(@D)
+	$(LINK) -o $@ $^ $(LIBRARIES) $(LIBS)
+
+$(BUILD)/lib/plcd/hal/%.so: $$(call objects,hal/$$*) $(call archives,base)
+	@mkdir -p $(@D)
+	$(LINK) -shared -o $@ $^ $(LIBRARIES) $(LIBS)
+
+$(BUILD)/share/plcd/%: etc/%
+	install -D -m 644 $< $@
+
+$(BUILD)/include/%: include/%
+	install -D -m 644 $< $@
+
+# The programs find the rest relative to themselves, so only the prefix can be chosen.
+installed = $(patsubst $(BUILD)/%,%,$(1))
+
+install: all
+	for file in $(call installed,$(PROGRAMS) $(HELPERS)); do \
+		install -D -m 755 $(BUILD)/$$file "$(DESTDIR)$(prefix)/$$file" || exit; done
+	for file in $(call installed,$(DRIVERS) $(DATA)); do \
+		install -D -m 644 $(BUILD)/$$file "$(DESTDIR)$(prefix)/$$file" || exit; done
+
+uninstall:
+	for file in $(call installed,$(PROGRAMS) $(HELPERS) $(DRIVERS) $(DATA)); do \
+		rm -f "$(DESTDIR)$(prefix)/$$file"; done
+
+clean:
+	rm -rf $(BUILD)
+
+distclean: clean
+	rm -rf config.mk config.log config.status configure configure~ autom4te.cache
+
+-include test/tests.mk
+-include $(wildcard $(BUILD)/obj/*/*/*.d)

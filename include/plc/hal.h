@@ -1,0 +1,118 @@
+/* What a bus driver implements. It sees bytes, modules and a clock, never variables.
+ * The guide is docs/drivers.md.
+ *
+ * A driver is a shared object that defines `plc_driver`. It runs inside the supervisor, which
+ * gives each bus a real-time thread and decides when to exchange and what the outputs are. */
+#ifndef PLC_HAL_H
+#define PLC_HAL_H
+
+#include <plc/settings.h>
+#include <plc/signal.h>
+
+#define PLC_HAL_ABI 1
+
+/* The descriptions below belong to the host and stay valid until destroy(). They are reached
+ * through pointers so that later releases can append fields. */
+
+struct plc_channel {
+    const char *terminal; /* "in1", "out3" */
+    const char *name;     /* from plc.yaml, or NULL */
+    bool is_output;
+    struct plc_signal signal; /* gives the project's physical units */
+};
+
+struct plc_module {
+    const char *type;
+    const char *family;                  /* from the catalogue: "fbus", "tbus", ... */
+    uint32_t input_offset, input_size;   /* its part of the bus's input bytes */
+    uint32_t output_offset, output_size; /* and of its output bytes */
+    const struct plc_channel *const *channels;
+    size_t channel_count;
+    const struct plc_node *settings;   /* its entry in plc.yaml */
+    const struct plc_node *definition; /* its type's catalogue file */
+};
+
+struct plc_bus {
+    const char *name;
+    const char *port; /* `port:` with an alias from plcd.yaml resolved, or NULL */
+    int64_t period_ns;
+    uint32_t input_size, output_size;
+    const struct plc_module *const *modules;
+    size_t module_count;         /* at most 64 */
+    const uint8_t *safe_outputs; /* for a module's own watchdog; `hold` is the physical zero */
+    const struct plc_node *settings;
+};
+
+/* Every function may be called from exchange(), and none blocks but sleep_until(). */
+struct plc_hal_host {
+    uint32_t abi;
+    uint32_t size;
+    /* Use only this clock: under `plcctl sim` it is virtual. */
+    int64_t (*now_ns)(void);
+    void (*sleep_until)(int64_t time_ns);
+    /* True when safe values wait for this bus: return after the transaction in flight. */
+    bool (*interrupted)(const struct plc_bus *bus);
+    /* From this bus's exchange() only. The values are copied, and formatted later. */
+    void (*log)(const struct plc_bus *bus, enum plc_level level, const char *format, ...)
+        PLC_PRINTF(3, 4);
+};
+
+struct plc_exchange {
+    bool read, write;       /* what is asked for; both, always, of a combined bus */
+    const uint8_t *outputs; /* all of the bus's output bytes */
+    uint8_t *inputs;        /* as the last exchange left them: update the modules that answer */
+    uint64_t present;       /* likewise: bit n tells whether module n answers */
+    uint32_t transactions;  /* add what was tried, */
+    uint32_t errors;        /* and what failed */
+};
+
+/* What create() works from. The structure itself is valid during that call only. */
+struct plc_driver_setup {
+    const struct plc_hal_host *host;
+    struct plc_reporter *reporter;
+    const struct plc_bus *const *buses; /* the project's buses that use this driver */
+    size_t bus_count;
+    const struct plc_node *simulation; /* the project's `simulation:`, or NULL */
+};
+
+enum plc_bus_action {
+    PLC_BUS_LOSE_MODULE = 1,
+    PLC_BUS_RETURN_MODULE = 2,
+    PLC_BUS_SET_INPUTS = 3,     /* the bits of `mask` take the values in `bytes` */
+    PLC_BUS_RELEASE_INPUTS = 4, /* the bits of `mask` follow the simulation again */
+};
+
+struct plc_bus_command {
+    uint32_t action; /* enum plc_bus_action */
+    uint32_t module;
+    const uint8_t *mask, *bytes; /* as long as the bus's inputs */
+};
+
+/* `bus` is an index into the `buses` that create() was given. */
+struct plc_driver {
+    uint32_t abi;
+    uint32_t size;
+    /* The keys that a bus and a module may have besides plcd's own, each list ended by NULL. */
+    const char *const *bus_keys;
+    const char *const *module_keys;
+
+    /* Checks the settings and allocates all that the buses will need, or reports why not and
+     * returns NULL. Opens no device: `plcctl check` calls it too, and the project that is being
+     * replaced may still be using the port. */
+    void *(*create)(const struct plc_driver_setup *setup);
+    /* After every bus thread has ended. */
+    void (*destroy)(void *driver);
+    /* Optional. True if one transaction both writes the outputs and reads the inputs. */
+    bool (*is_combined)(void *driver, size_t bus);
+    /* On the bus's own thread, so calls for different buses overlap. Writes before it reads. May
+     * block on the device, for a bounded time; must not allocate, format or use files. */
+    void (*exchange)(void *driver, size_t bus, struct plc_exchange *exchange);
+    /* Simulators only. On the supervisor's loop, possibly during an exchange; must not block. */
+    void (*command)(void *driver, size_t bus, const struct plc_bus_command *command);
+};
+
+#define PLC_DRIVER .abi = PLC_HAL_ABI, .size = sizeof(struct plc_driver)
+
+PLC_EXPORT extern const struct plc_driver plc_driver;
+
+#endif

@@ -1,0 +1,91 @@
+/* What a network service implements. It sees named variables and commands, never a bus.
+ * The guide is docs/services.md.
+ *
+ * A service is a shared object that defines `plc_service`. Everything here but create() happens
+ * on the supervisor's libev loop, which a service must never block. It outlives applications:
+ * as long as its settings stay the same, a load only binds its names anew. */
+#ifndef PLC_SERVICE_H
+#define PLC_SERVICE_H
+
+#include <plc/settings.h>
+
+#define PLC_SERVICE_ABI 1
+
+struct ev_loop;
+struct plc_subscription;
+
+struct plc_variable {
+    uint32_t kind; /* enum plc_kind */
+    uint32_t size;
+    bool writable;
+};
+
+struct plc_value {
+    uint32_t kind; /* enum plc_kind */
+    uint32_t size;
+    const void *bytes; /* unaligned; valid during the call */
+};
+
+/* A whole cycle of one task. Values that other tasks own are from their last whole cycle. */
+struct plc_sample {
+    uint64_t cycle;
+    uint64_t time_ns;               /* the application's time at the start of that cycle */
+    uint64_t lost;                  /* samples of that task that found the ring full, in all */
+    const struct plc_value *values; /* in the order of the names */
+    size_t count;
+};
+
+typedef void plc_sample_handler(void *context, const struct plc_sample *sample);
+
+/* `error` is NULL on success. `result` is a command's JSON result, and otherwise NULL. */
+typedef void plc_reply_handler(void *context, const char *result, const char *error);
+
+/* A handler may run before the call that passed it returns, and never runs after destroy(). */
+struct plc_service_host {
+    uint32_t abi;
+    uint32_t size;
+    struct ev_loop *loop;
+    enum plc_mode (*mode)(struct plc_service_host *host);
+    void (*log)(struct plc_service_host *host, enum plc_level level, const char *format, ...)
+        PLC_PRINTF(3, 4);
+    /* Copies the names. No samples come while the loaded application lacks one of them. */
+    struct plc_subscription *(*subscribe)(struct plc_service_host *host, const char *const *names,
+                                          size_t count, plc_sample_handler *handler, void *context);
+    void (*unsubscribe)(struct plc_service_host *host, struct plc_subscription *subscription);
+    /* Copies its arguments. The values of one task land together, between two cycles. */
+    void (*write)(struct plc_service_host *host, const char *const *names,
+                  const struct plc_value *values, size_t count, plc_reply_handler *handler,
+                  void *context);
+    /* Runs one request of the control protocol, such as {"command": "status"}. */
+    void (*command)(struct plc_service_host *host, const char *request, plc_reply_handler *handler,
+                    void *context);
+};
+
+/* What create() works from. The structure and the settings are valid during that call only. */
+struct plc_service_setup {
+    struct plc_reporter *reporter;
+    const struct plc_node *settings;
+    /* Looks up the name that `node` holds in the application being loaded, or reports why not. */
+    bool (*find)(const struct plc_service_setup *setup, const struct plc_node *node,
+                 struct plc_variable *variable);
+};
+
+struct plc_service {
+    uint32_t abi;
+    uint32_t size;
+    /* Checks and copies the settings, or reports why not and returns NULL. Opens nothing:
+     * `plcctl check` calls it too. Runs on another thread, beside the instance it may replace. */
+    void *(*create)(const struct plc_service_setup *setup);
+    /* Begins to serve, or logs why not and returns false. `host` is valid until destroy(). */
+    bool (*start)(void *service, struct plc_service_host *host);
+    /* Optional. */
+    void (*on_mode)(void *service, enum plc_mode mode);
+    /* Also for an instance that was never started. The host ends its subscriptions. */
+    void (*destroy)(void *service);
+};
+
+#define PLC_SERVICE .abi = PLC_SERVICE_ABI, .size = sizeof(struct plc_service)
+
+PLC_EXPORT extern const struct plc_service plc_service;
+
+#endif

@@ -1,0 +1,80 @@
+/* Formats messages about users' files. */
+#include "base/diagnostics.h"
+
+#include "base/encoding.h"
+#include "base/units.h"
+
+#include <string.h>
+
+enum {
+    MESSAGE_LIMIT = 100, /* of each level */
+    SHOWN_BEFORE = 80,   /* characters of a long line, around the caret */
+    SHOWN_AFTER = 60,
+};
+
+static const char *skip_characters(const char *at, size_t count)
+{
+    for (; count > 0 && *at != '\0' && *at != '\n'; count--) {
+        do {
+            at++;
+        } while ((*at & 0xC0) == 0x80);
+    }
+    return at;
+}
+
+static void show_line(struct buffer *text, const struct plc_node *node)
+{
+    const char *line = node->source->text;
+    for (uint32_t number = 1; line != NULL && number < node->line; number++) {
+        line = strchr(line, '\n');
+        line = line != NULL ? line + 1 : NULL;
+    }
+    if (line == NULL || *line == '\0')
+        return;
+    uint32_t before = MIN(node->column - 1, SHOWN_BEFORE);
+    const char *start = skip_characters(line, node->column - 1 - before);
+    const char *end = skip_characters(start, before + SHOWN_AFTER);
+    buffer_add_text(text, "    ");
+    text_add_printable(text, start, (size_t)(end - start));
+    buffer_printf(text, "\n    %*s^\n", (int)before, "");
+}
+
+PLC_PRINTF(4, 5)
+static void report(struct plc_reporter *reporter, enum plc_level level, const struct plc_node *node,
+                   const char *format, ...)
+{
+    struct diagnostics *diagnostics = (struct diagnostics *)reporter;
+    struct buffer *text = &diagnostics->text;
+    size_t number = level == PLC_ERROR ? ++diagnostics->errors : ++diagnostics->warnings;
+    if (number == MESSAGE_LIMIT + 1)
+        buffer_printf(text, "more %s follow; only the first %d are shown\n",
+                      level == PLC_ERROR ? "errors" : "warnings", MESSAGE_LIMIT);
+    if (number > MESSAGE_LIMIT)
+        return;
+
+    struct buffer message = {0};
+    bool placed = node != NULL && node->source != NULL;
+    if (placed)
+        buffer_printf(&message, "%s:%u:%u: ", node->source->name, node->line, node->column);
+    if (level != PLC_ERROR)
+        buffer_add_text(&message, "warning: ");
+    va_list values;
+    va_start(values, format);
+    buffer_vprintf(&message, format, values);
+    va_end(values);
+    text_add_printable(text, message.bytes, MIN(message.size, KIB(1)));
+    buffer_add_text(text, "\n");
+    buffer_free(&message);
+    if (placed)
+        show_line(text, node);
+}
+
+struct diagnostics diagnostics_new(void)
+{
+    return (struct diagnostics){.reporter = {report}};
+}
+
+void diagnostics_free(struct diagnostics *diagnostics)
+{
+    buffer_free(&diagnostics->text);
+}

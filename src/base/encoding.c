@@ -1,0 +1,147 @@
+/* Detects a text file's encoding and converts it with iconv. */
+#include "base/encoding.h"
+
+#include <iconv.h>
+#include <stdint.h>
+#include <string.h>
+
+size_t utf8_length(const void *bytes, size_t available)
+{
+    static const uint32_t lowest[] = {0, 0, 0x80, 0x800, 0x10000};
+    const uint8_t *at = bytes;
+    if (at[0] < 0x80)
+        return 1;
+    size_t length = at[0] >= 0xF8   ? 0
+                    : at[0] >= 0xF0 ? 4
+                    : at[0] >= 0xE0 ? 3
+                    : at[0] >= 0xC0 ? 2
+                                    : 0;
+    if (length == 0 || length > available)
+        return 0;
+    uint32_t code = at[0] & (0x7FU >> length);
+    for (size_t i = 1; i < length; i++) {
+        if ((at[i] & 0xC0) != 0x80)
+            return 0;
+        code = code << 6 | (at[i] & 0x3F);
+    }
+    return code >= lowest[length] && code <= 0x10FFFF && (code < 0xD800 || code > 0xDFFF) ? length
+                                                                                          : 0;
+}
+
+static bool is_utf8(const uint8_t *bytes, size_t size)
+{
+    for (size_t i = 0, length = 0; i < size; i += length) {
+        length = utf8_length(bytes + i, size - i);
+        if (length == 0)
+            return false;
+    }
+    return true;
+}
+
+/* Our files begin with an ASCII character or a byte-order mark, so their first bytes tell. */
+static const char *wide_encoding(const uint8_t *bytes, size_t size)
+{
+    if (size >= 4 && bytes[2] == 0 && bytes[3] == 0 && bytes[0] != 0)
+        return "UTF-32LE";
+    if (size >= 4 && bytes[0] == 0 && bytes[1] == 0)
+        return "UTF-32BE";
+    if (size >= 2 && (bytes[1] == 0 || (bytes[0] == 0xFF && bytes[1] == 0xFE)))
+        return "UTF-16LE";
+    if (size >= 2 && (bytes[0] == 0 || (bytes[0] == 0xFE && bytes[1] == 0xFF)))
+        return "UTF-16BE";
+    return NULL;
+}
+
+/* Cyrillic words are runs of high bytes; Western accents stand alone among ASCII letters. */
+static const char *guess_code_page(const uint8_t *bytes, size_t size)
+{
+    size_t letters = 0;
+    size_t neighbours = 0;
+    for (size_t i = 0; i < size; i++) {
+        letters += bytes[i] >= 0xC0;
+        neighbours += bytes[i] >= 0xC0 && i > 0 && bytes[i - 1] >= 0xC0;
+    }
+    return 3 * neighbours > letters ? "windows-1251" : "windows-1252";
+}
+
+static bool open_converter(const char *encoding, iconv_t *converter)
+{
+    *converter = iconv_open("UTF-8", encoding);
+    return (intptr_t)*converter != -1;
+}
+
+static bool convert(const char *encoding, const void *bytes, size_t size, struct buffer *text,
+                    struct error *error)
+{
+    iconv_t converter = NULL;
+    if (!open_converter(encoding, &converter))
+        return FAIL(error, "this system cannot read the encoding %s", encoding);
+    char *input = (char *)bytes;
+    size_t left = size;
+    size_t room = 3 * size;
+    char *output = buffer_extend(text, room);
+    iconv(converter, &input, &left, &output, &room);
+    iconv_close(converter);
+    buffer_truncate(text, text->size - room);
+    return left == 0 || FAIL(error, "byte %zu is not valid %s; save the file as UTF-8",
+                             size - left + 1, encoding);
+}
+
+static void tidy(struct buffer *text)
+{
+    if (text->size >= 3 && memcmp(text->bytes, "\xEF\xBB\xBF", 3) == 0)
+        buffer_drop_front(text, 3);
+    size_t kept = 0;
+    for (size_t i = 0; i < text->size; i++) {
+        char letter = text->bytes[i];
+        if (letter == '\r' && text->bytes[i + 1] == '\n')
+            continue;
+        text->bytes[kept++] = (char)(letter == '\r' ? '\n' : letter);
+    }
+    /* DOS editors end a file with Ctrl-Z. */
+    buffer_truncate(text, kept > 0 && text->bytes[kept - 1] == '\x1A' ? kept - 1 : kept);
+}
+
+bool text_decode(const void *bytes, size_t size, const char *code_page, struct buffer *text,
+                 const char **guessed, struct error *error)
+{
+    const char *encoding = wide_encoding(bytes, size);
+    *guessed = NULL;
+    if (encoding == NULL && !is_utf8(bytes, size)) {
+        encoding = code_page;
+        if (encoding == NULL)
+            encoding = *guessed = guess_code_page(bytes, size);
+    }
+    if (encoding == NULL)
+        buffer_add(text, bytes, size);
+    else if (!convert(encoding, bytes, size, text, error))
+        return false;
+    if (strlen(buffer_text(text)) != text->size)
+        return FAIL(error, "this is not a text file: it holds a zero byte");
+    tidy(text);
+    return true;
+}
+
+bool code_page_is_known(const char *code_page)
+{
+    iconv_t converter = NULL;
+    if (*code_page == '\0' || !open_converter(code_page, &converter))
+        return false;
+    iconv_close(converter);
+    return true;
+}
+
+void text_add_printable(struct buffer *text, const char *bytes, size_t size)
+{
+    for (size_t i = 0; i < size;) {
+        const uint8_t *at = (const uint8_t *)bytes + i;
+        size_t length = utf8_length(at, size - i);
+        bool control = (length == 1 && (at[0] < ' ' || at[0] == 0x7F)) ||
+                       (length == 2 && at[0] == 0xC2 && at[1] < 0xA0);
+        if (length == 0 || control)
+            buffer_add_text(text, at[0] == '\t' || at[0] == '\n' ? " " : "?");
+        else
+            buffer_add(text, at, length);
+        i += length > 0 ? length : 1;
+    }
+}

@@ -1,0 +1,22 @@
+/* Turns a text file, however it was saved, into UTF-8 with LF line ends. */
+#ifndef BASE_ENCODING_H
+#define BASE_ENCODING_H
+
+#include "base/buffer.h"
+#include "base/error.h"
+
+/* Recognises UTF-8, UTF-16 and UTF-32, with or without a byte-order mark. Anything else is read
+ * in `code_page`; if that is NULL, windows-1251 or -1252 is guessed and named in `*guessed`. */
+bool text_decode(const void *bytes, size_t size, const char *code_page, struct buffer *text,
+                 const char **guessed, struct error *error);
+
+bool code_page_is_known(const char *code_page);
+
+/* The length of the well-formed UTF-8 character at `bytes`, or 0. */
+size_t utf8_length(const void *bytes, size_t available);
+
+/* Adds text from an untrusted source: broken UTF-8 and control characters become "?", so that it
+ * can neither break JSON nor steer a terminal. */
+void text_add_printable(struct buffer *text, const char *bytes, size_t size);
+
+#endif

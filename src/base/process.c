@@ -1,0 +1,112 @@
+/* Starts other programs without copying this one's memory. */
+#include "base/process.h"
+
+#include "base/clock.h"
+#include "base/file.h"
+#include "base/literal.h"
+
+#include <assert.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <spawn.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+static void arrange_descriptors(posix_spawn_file_actions_t *actions,
+                                const struct process_options *options)
+{
+    assert(options->descriptor_count <= PROCESS_DESCRIPTOR_LIMIT);
+    int count = (int)options->descriptor_count;
+    int spare = PROCESS_FIRST_DESCRIPTOR + count;
+    for (int i = 0; i < count; i++)
+        spare = MAX(spare, options->descriptors[i] + 1);
+    posix_spawn_file_actions_adddup2(actions, options->output, STDOUT_FILENO);
+    posix_spawn_file_actions_adddup2(actions, options->output, STDERR_FILENO);
+    posix_spawn_file_actions_addopen(actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
+    /* By way of spare numbers, since one's target may be another's source. */
+    for (int i = 0; i < count; i++)
+        posix_spawn_file_actions_adddup2(actions, options->descriptors[i], spare + i);
+    for (int i = 0; i < count; i++)
+        posix_spawn_file_actions_adddup2(actions, spare + i, PROCESS_FIRST_DESCRIPTOR + i);
+    posix_spawn_file_actions_addclosefrom_np(actions, PROCESS_FIRST_DESCRIPTOR + count);
+}
+
+pid_t process_start(const struct process_options *options, struct error *error)
+{
+    posix_spawn_file_actions_t actions;
+    posix_spawn_file_actions_init(&actions);
+    arrange_descriptors(&actions, options);
+    if (options->folder != NULL)
+        posix_spawn_file_actions_addchdir_np(&actions, options->folder);
+
+    posix_spawnattr_t attributes;
+    sigset_t signals;
+    posix_spawnattr_init(&attributes);
+    sigemptyset(&signals);
+    posix_spawnattr_setsigmask(&attributes, &signals);
+    sigfillset(&signals);
+    posix_spawnattr_setsigdefault(&attributes, &signals);
+    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP | POSIX_SPAWN_SETSIGMASK |
+                                              POSIX_SPAWN_SETSIGDEF);
+
+    pid_t process = -1;
+    int result = posix_spawnp(&process, options->arguments[0], &actions, &attributes,
+                              (char *const *)options->arguments, environ);
+    posix_spawnattr_destroy(&attributes);
+    posix_spawn_file_actions_destroy(&actions);
+    if (result != 0)
+        error_set(error, "cannot run %s: %s", options->arguments[0], strerror(result));
+    return result == 0 ? process : -1;
+}
+
+static int reap(pid_t process)
+{
+    int status = 0;
+    while (waitpid(process, &status, 0) < 0 && errno == EINTR)
+        continue;
+    return status;
+}
+
+int process_end(pid_t process)
+{
+    kill(process, SIGKILL);
+    kill(-process, SIGKILL);
+    return reap(process);
+}
+
+static bool collect_output(int descriptor, int64_t deadline_ns, struct buffer *output)
+{
+    char chunk[4096];
+    while (clock_real_now() < deadline_ns && wait_readable(descriptor, deadline_ns)) {
+        ssize_t count = read(descriptor, chunk, sizeof chunk);
+        if (count <= 0)
+            return true;
+        if (output->size < MIB(1))
+            buffer_add(output, chunk, (size_t)count);
+    }
+    return false;
+}
+
+bool process_run(const struct process_options *options, int64_t patience_ns, struct buffer *output,
+                 struct error *error)
+{
+    int ends[2];
+    if (pipe2(ends, O_CLOEXEC) != 0)
+        return FAIL(error, "cannot run %s: %s", options->arguments[0], strerror(errno));
+    struct process_options piped = *options;
+    piped.output = ends[1];
+    pid_t process = process_start(&piped, error);
+    close(ends[1]);
+    bool in_time = process > 0 && collect_output(ends[0], clock_real_now() + patience_ns, output);
+    close(ends[0]);
+    if (process < 0)
+        return false;
+    if (!in_time) {
+        process_end(process);
+        return FAIL(error, "%s did not finish within %s", options->arguments[0],
+                    format_duration((uint64_t)patience_ns).text);
+    }
+    return reap(process) == 0 || FAIL(error, "%s failed", options->arguments[0]);
+}

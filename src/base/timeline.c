@@ -1,0 +1,159 @@
+/* Passes the baton of virtual time. */
+#include "base/timeline.h"
+
+#include "base/clock.h"
+#include "base/futex.h"
+
+#include <assert.h>
+
+enum {
+    CONDUCTOR = 0
+};
+
+/* A process has one clock. */
+static struct timeline *_Atomic active;
+static _Thread_local uint32_t self;
+
+void timeline_attach(struct timeline *timeline)
+{
+    active = timeline;
+}
+
+void timeline_conduct(struct timeline *timeline)
+{
+    timeline_attach(timeline);
+    self = timeline_add(INT_MIN);
+}
+
+void timeline_detach(void)
+{
+    active = NULL;
+}
+
+bool timeline_is_active(void)
+{
+    return active != NULL;
+}
+
+int64_t timeline_now(void)
+{
+    return active->now_ns;
+}
+
+uint32_t timeline_self(void)
+{
+    return self;
+}
+
+static uint32_t actor_count(void)
+{
+    uint32_t count = active->count;
+    return MIN(count, TIMELINE_ACTORS);
+}
+
+uint32_t timeline_add(int rank)
+{
+    uint32_t index = 0;
+    while (index < actor_count() && active->actors[index].process != 0)
+        index++;
+    assert(index < TIMELINE_ACTORS);
+    struct actor *actor = &active->actors[index];
+    actor->due_ns = active->now_ns;
+    actor->turn = 0;
+    actor->rank = rank;
+    actor->process = getpid();
+    active->count = MAX(actor_count(), index + 1);
+    return index;
+}
+
+static uint32_t first_due(uint32_t except)
+{
+    uint32_t first = TIMELINE_ACTORS;
+    for (uint32_t i = 0; i < actor_count(); i++) {
+        const struct actor *actor = &active->actors[i];
+        if (actor->process == 0 || i == except)
+            continue;
+        const struct actor *best = first < TIMELINE_ACTORS ? &active->actors[first] : NULL;
+        if (best == NULL || actor->due_ns < best->due_ns ||
+            (actor->due_ns == best->due_ns && actor->rank > best->rank))
+            first = i;
+    }
+    return first;
+}
+
+/* False if the caller itself is next. */
+static bool pass_baton(void)
+{
+    uint32_t next = first_due(TIMELINE_ACTORS) % TIMELINE_ACTORS;
+    struct actor *actor = &active->actors[next];
+    if (actor->due_ns > active->now_ns)
+        active->now_ns = actor->due_ns;
+    if (next == self)
+        return false;
+    active->holder = next;
+    actor->turn = 1;
+    futex_wake(&actor->turn);
+    return true;
+}
+
+static void await_baton(void)
+{
+    struct actor *actor = &active->actors[self];
+    while (atomic_exchange(&actor->turn, 0) == 0) {
+        if (self != CONDUCTOR) {
+            futex_wait(&actor->turn, 0, NEVER);
+            continue;
+        }
+        /* An application that crashes drops the baton, and the conductor picks it up. */
+        uint32_t holder = active->holder;
+        if (active->actors[holder % TIMELINE_ACTORS].process == 0 && active->holder == holder) {
+            active->holder = CONDUCTOR;
+            return;
+        }
+        futex_wait(&actor->turn, 0, clock_real_now() + MS(10));
+    }
+}
+
+void timeline_enter(uint32_t actor)
+{
+    self = actor;
+    await_baton();
+}
+
+void timeline_leave(void)
+{
+    /* Via the conductor, so that the baton is never seen with an actor that has gone. */
+    struct timeline *timeline = active;
+    timeline->holder = CONDUCTOR;
+    timeline->actors[self].process = 0;
+    timeline->actors[CONDUCTOR].turn = 1;
+    futex_wake(&timeline->actors[CONDUCTOR].turn);
+}
+
+void timeline_wait(int64_t deadline_ns)
+{
+    active->actors[self].due_ns = MAX(deadline_ns, timeline_now());
+    if (pass_baton())
+        await_baton();
+}
+
+void timeline_wake(uint32_t actor)
+{
+    if (actor < TIMELINE_ACTORS)
+        active->actors[actor].due_ns = active->now_ns;
+}
+
+int64_t timeline_next_due(void)
+{
+    uint32_t first = first_due(self);
+    return first < TIMELINE_ACTORS ? active->actors[first].due_ns : NEVER;
+}
+
+void timeline_evict(pid_t process)
+{
+    for (uint32_t i = 0; i < actor_count(); i++) {
+        if (active->actors[i].process == process)
+            active->actors[i].process = 0;
+    }
+    futex_wake(&active->actors[CONDUCTOR].turn);
+}
