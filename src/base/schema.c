@@ -37,7 +37,7 @@ static bool parse_size(const char *text, int64_t *size, struct error *error)
     snprintf(digits, sizeof digits, "%.*s", (int)MIN(length, 12), text);
     for (size_t i = 0; i < PLC_COUNT(suffixes) && length <= 12; i++) {
         if (strcasecmp(suffix, suffixes[i]) == 0 && parse_integer(digits, size, error)) {
-            *size <<= 10 * (i / 3);
+            *size *= INT64_C(1) << 10 * (i / 3);
             return true;
         }
     }

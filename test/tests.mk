@@ -1,0 +1,98 @@
+# Tests, benchmarks and linters; the Makefile includes this file.
+# PYTEST_FLAGS goes to pytest, as in: make check-system PYTEST_FLAGS='-x -k watchdog'
+
+.PHONY: check check-unit check-system check-asan check-tsan bench
+.PHONY: lint lint-format lint-tidy lint-python lint-shell format
+
+# ---- Tests ----
+
+# One folder below $(BUILD), like the programs, so that installed_path() works in them.
+UNIT_TESTS := $(patsubst test/unit/%.c,$(BUILD)/test/%,$(wildcard test/unit/test_*.c))
+SIMULATOR_TESTS := $(filter $(BUILD)/test/test_sim%,$(UNIT_TESTS))
+TEST_PLUGINS := $(patsubst test/plugins/%.c,$(BUILD)/test/%.so,$(wildcard test/plugins/*.c))
+
+$(BUILD)/obj/test/%.o: PROJECT_CPPFLAGS += -Itest
+
+$(SIMULATOR_TESTS): $(call objects,hal/sim) $(call archives,base)
+$(filter-out $(SIMULATOR_TESTS),$(UNIT_TESTS)): $(call archives,plcctl runner) $(SUPERVISOR)
+
+$(UNIT_TESTS): $(BUILD)/test/%: $(BUILD)/obj/test/unit/%.o
+	@mkdir -p $(@D)
+	$(LINK) -o $@ $^ $(LIBRARIES) -lcmocka $(LIBS)
+
+$(TEST_PLUGINS): $(BUILD)/test/%.so: $(BUILD)/obj/test/plugins/%.o $(call archives,base)
+	@mkdir -p $(@D)
+	$(LINK) -shared -o $@ $^ $(LIBRARIES) $(LIBS)
+
+# gcc 12's sanitizers fail to start where the kernel randomises more than 28 address bits. Some
+# containers forbid turning that off, so it is tried first.
+FIXED_ADDRESSES = $(if $(SANITIZE),$(shell setarch -R true 2>/dev/null && echo setarch -R))
+TEST_ENVIRONMENT = PLCD_BUILD=$(abspath $(BUILD)) PLCD_SANITIZE=$(SANITIZE) $(FIXED_ADDRESSES)
+
+# A program's output is shown only if it fails. The time limit turns a deadlock into a failure.
+define run_unit_tests
+@failed=; for test in $(UNIT_TESTS); do \
+	if $(TEST_ENVIRONMENT) timeout --foreground --verbose 300 $$test >$$test.log 2>&1; then \
+		echo "$${test##*/}: $$(grep -c '^\[ *OK ]' $$test.log) passed"; \
+	else cat $$test.log; failed="$$failed $${test##*/}"; fi; \
+done; [ -z "$$failed" ] || { echo "failed:$$failed"; exit 1; }
+endef
+
+run_system_tests = $(TEST_ENVIRONMENT) $(PYTHON) -m pytest test/system $(PYTEST_FLAGS)
+
+# Not the two targets below as prerequisites: under -j, tests would compete with the compiler.
+check: all $(UNIT_TESTS) $(TEST_PLUGINS)
+	$(run_unit_tests)
+	$(run_system_tests)
+
+check-unit: $(UNIT_TESTS) $(DRIVERS) $(DATA)
+	$(run_unit_tests)
+
+check-system: all $(TEST_PLUGINS)
+	$(run_system_tests)
+
+check-asan:
+	$(MAKE) BUILD=$(BUILD)/asan SANITIZE=address,undefined check
+
+check-tsan:
+	$(MAKE) BUILD=$(BUILD)/tsan SANITIZE=thread PYTEST_FLAGS="-m threaded $(PYTEST_FLAGS)" check
+
+bench: all
+	$(TEST_ENVIRONMENT) $(PYTHON) test/bench/bench.py
+
+# ---- Linters ----
+
+SOURCE_FOLDERS := $(wildcard src hal plugins include examples etc test)
+C_FILES := $(sort $(shell find $(SOURCE_FOLDERS) -name '*.[ch]'))
+SHELL_SCRIPTS = bootstrap.sh .ci/run $(shell find $(SOURCE_FOLDERS) -name '*.sh')
+
+# A stamp for each file, so that clang-tidy runs in parallel and only on what has changed.
+TIDY_STAMPS := $(patsubst %.c,$(BUILD)/lint/%.ok,$(filter %.c,$(C_FILES)))
+
+# The analyzer does not know that a failed cmocka assertion ends the test.
+$(BUILD)/lint/test/unit/%.ok: TIDY_FLAGS := '--checks=-clang-analyzer-*'
+
+# -fno-caret-diagnostics drops only the count of warnings hidden in system headers.
+$(TIDY_STAMPS): $(BUILD)/lint/%.ok: %.c .clang-tidy
+	@mkdir -p $(@D)
+	clang-tidy --quiet $(TIDY_FLAGS) $< -- -std=c11 $(PROJECT_CPPFLAGS) -Itest -fno-caret-diagnostics
+	@$(CC) $(PROJECT_CPPFLAGS) -Itest -MM -MP -MT $@ -MF $(@:.ok=.d) $<
+	@touch $@
+
+-include $(wildcard $(TIDY_STAMPS:.ok=.d))
+
+lint: lint-format lint-python lint-shell lint-tidy
+
+lint-format:
+	clang-format --dry-run -Werror $(C_FILES)
+
+lint-tidy: $(TIDY_STAMPS)
+
+lint-python:
+	flake8 $(SOURCE_FOLDERS)
+
+lint-shell:
+	shellcheck $(SHELL_SCRIPTS)
+
+format:
+	clang-format -i $(C_FILES)
