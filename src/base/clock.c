@@ -46,7 +46,12 @@ void bell_wait(struct bell *bell, uint32_t count, int64_t deadline_ns)
         futex_wait(&bell->rings, count, deadline_ns);
     } else if (bell_count(bell) == count) {
         atomic_store(&bell->actor, timeline_self() + 1);
-        timeline_wait(deadline_ns);
+        /* A thread that is no actor must leave the baton alone, so it watches the time go by. */
+        if (timeline_self() < TIMELINE_ACTORS)
+            timeline_wait(deadline_ns);
+        else if (timeline_now() < deadline_ns)
+            futex_wait(&bell->rings, count,
+                       deadline_ns == NEVER ? NEVER : clock_real_now() + MS(1));
         atomic_store(&bell->actor, 0);
     }
 }
@@ -54,8 +59,9 @@ void bell_wait(struct bell *bell, uint32_t count, int64_t deadline_ns)
 void bell_ring(struct bell *bell)
 {
     atomic_fetch_add(&bell->rings, 1);
-    if (timeline_is_active())
-        timeline_wake(atomic_load(&bell->actor) - 1);
+    uint32_t waiter = atomic_load(&bell->actor) - 1;
+    if (timeline_is_active() && waiter != TIMELINE_ACTORS)
+        timeline_wake(waiter);
     else
         futex_wake(&bell->rings);
 }

@@ -1,6 +1,9 @@
 /* Detects a text file's encoding and converts it with iconv. */
 #include "base/encoding.h"
 
+#include "base/units.h"
+
+#include <ctype.h>
 #include <iconv.h>
 #include <stdint.h>
 #include <string.h>
@@ -55,13 +58,19 @@ static const char *wide_encoding(const uint8_t *bytes, size_t size)
 /* Cyrillic words are runs of high bytes; Western accents stand alone among ASCII letters. */
 static const char *guess_code_page(const uint8_t *bytes, size_t size)
 {
-    size_t letters = 0;
-    size_t neighbours = 0;
-    for (size_t i = 0; i < size; i++) {
-        letters += bytes[i] >= 0xC0;
-        neighbours += bytes[i] >= 0xC0 && i > 0 && bytes[i - 1] >= 0xC0;
+    size_t high_pairs = 0;
+    size_t mixed_pairs = 0;
+    for (size_t i = 1; i < size; i++) {
+        uint8_t lower = MIN(bytes[i - 1], bytes[i]);
+        high_pairs += lower >= 0xC0;
+        mixed_pairs += MAX(bytes[i - 1], bytes[i]) >= 0xC0 && lower < 0x80 && isalpha(lower);
     }
-    return 3 * neighbours > letters ? "windows-1251" : "windows-1252";
+    return high_pairs > mixed_pairs ? "windows-1251" : "windows-1252";
+}
+
+static bool has_utf8_mark(const void *bytes, size_t size)
+{
+    return size >= 3 && memcmp(bytes, "\xEF\xBB\xBF", 3) == 0;
 }
 
 static bool open_converter(const char *encoding, iconv_t *converter)
@@ -89,7 +98,7 @@ static bool convert(const char *encoding, const void *bytes, size_t size, struct
 
 static void tidy(struct buffer *text)
 {
-    if (text->size >= 3 && memcmp(text->bytes, "\xEF\xBB\xBF", 3) == 0)
+    if (has_utf8_mark(text->bytes, text->size))
         buffer_drop_front(text, 3);
     size_t kept = 0;
     for (size_t i = 0; i < text->size; i++) {
@@ -108,7 +117,8 @@ bool text_decode(const void *bytes, size_t size, const char *code_page, struct b
     const char *encoding = wide_encoding(bytes, size);
     *guessed = NULL;
     if (encoding == NULL && !is_utf8(bytes, size)) {
-        encoding = code_page;
+        /* A file that calls itself UTF-8 is damaged, and the converter finds the place. */
+        encoding = has_utf8_mark(bytes, size) ? "UTF-8" : code_page;
         if (encoding == NULL)
             encoding = *guessed = guess_code_page(bytes, size);
     }

@@ -23,8 +23,10 @@ static bool read_open_file(int descriptor, const char *path, size_t limit, struc
         return FAIL(error, "cannot read %s: %s", path, strerror(errno));
     if (!S_ISREG(status.st_mode))
         return FAIL(error, "cannot read %s: it is not a regular file", path);
+    bool in_mib = limit % MIB(1) == 0;
     if ((uint64_t)status.st_size > limit)
-        return FAIL(error, "%s is larger than the limit of %zu MiB", path, limit / MIB(1));
+        return FAIL(error, "%s is larger than the limit of %zu %s", path,
+                    in_mib ? limit / MIB(1) : limit, in_mib ? "MiB" : "bytes");
     size_t size = (size_t)status.st_size;
     return read_all(descriptor, buffer_extend(contents, size), size, NEVER) ||
            FAIL(error, "cannot read %s: %s", path, strerror(errno));
@@ -55,9 +57,12 @@ bool file_replace(const char *path, const void *bytes, size_t size, struct error
 {
     /* A link, a device or a pipe is written through, as a shell would. */
     struct stat status;
-    bool in_place = lstat(path, &status) == 0 && !S_ISREG(status.st_mode);
+    bool exists = lstat(path, &status) == 0;
+    bool in_place = exists && !S_ISREG(status.st_mode);
     char *draft = in_place ? text_copy(path) : text_format("%s.%d.new", path, getpid());
-    int descriptor = open(draft, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+    /* A private file stays private. */
+    mode_t mode = exists ? status.st_mode & 0777 : 0666;
+    int descriptor = open(draft, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, in_place ? 0666 : mode);
     bool ok = descriptor >= 0 && write_all(descriptor, bytes, size) &&
               (in_place || (fsync(descriptor) == 0 && rename(draft, path) == 0));
     if (!ok)

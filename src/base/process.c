@@ -19,15 +19,15 @@ static void arrange_descriptors(posix_spawn_file_actions_t *actions,
 {
     assert(options->descriptor_count <= PROCESS_DESCRIPTOR_LIMIT);
     int count = (int)options->descriptor_count;
-    int spare = PROCESS_FIRST_DESCRIPTOR + count;
+    int spare = MAX(PROCESS_FIRST_DESCRIPTOR + count, options->output + 1);
     for (int i = 0; i < count; i++)
         spare = MAX(spare, options->descriptors[i] + 1);
-    posix_spawn_file_actions_adddup2(actions, options->output, STDOUT_FILENO);
-    posix_spawn_file_actions_adddup2(actions, options->output, STDERR_FILENO);
-    posix_spawn_file_actions_addopen(actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
     /* By way of spare numbers, since one's target may be another's source. */
     for (int i = 0; i < count; i++)
         posix_spawn_file_actions_adddup2(actions, options->descriptors[i], spare + i);
+    posix_spawn_file_actions_adddup2(actions, options->output, STDOUT_FILENO);
+    posix_spawn_file_actions_adddup2(actions, options->output, STDERR_FILENO);
+    posix_spawn_file_actions_addopen(actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
     for (int i = 0; i < count; i++)
         posix_spawn_file_actions_adddup2(actions, spare + i, PROCESS_FIRST_DESCRIPTOR + i);
     posix_spawn_file_actions_addclosefrom_np(actions, PROCESS_FIRST_DESCRIPTOR + count);
@@ -61,19 +61,17 @@ pid_t process_start(const struct process_options *options, struct error *error)
     return result == 0 ? process : -1;
 }
 
-static int reap(pid_t process)
+int process_end(pid_t process)
 {
     int status = 0;
+    /* To kill(), the -1 of a failed start means every process, and 0 our own group. */
+    if (process <= 0)
+        return status;
+    kill(process, SIGKILL);
+    kill(-process, SIGKILL);
     while (waitpid(process, &status, 0) < 0 && errno == EINTR)
         continue;
     return status;
-}
-
-int process_end(pid_t process)
-{
-    kill(process, SIGKILL);
-    kill(-process, SIGKILL);
-    return reap(process);
 }
 
 static bool collect_output(int descriptor, int64_t deadline_ns, struct buffer *output)
@@ -84,9 +82,21 @@ static bool collect_output(int descriptor, int64_t deadline_ns, struct buffer *o
         if (count <= 0)
             return true;
         if (output->size < MIB(1))
-            buffer_add(output, chunk, (size_t)count);
+            buffer_add(output, chunk, MIN((size_t)count, MIB(1) - output->size));
     }
     return false;
+}
+
+/* A program may close its output long before it ends. */
+static bool await_end(pid_t process, int64_t deadline_ns, int *status)
+{
+    for (useconds_t pause = 50; waitpid(process, status, WNOHANG) == 0;
+         pause = MIN(2 * pause, 10000)) {
+        if (clock_real_now() > deadline_ns)
+            return false;
+        usleep(pause);
+    }
+    return true;
 }
 
 bool process_run(const struct process_options *options, int64_t patience_ns, struct buffer *output,
@@ -99,7 +109,10 @@ bool process_run(const struct process_options *options, int64_t patience_ns, str
     piped.output = ends[1];
     pid_t process = process_start(&piped, error);
     close(ends[1]);
-    bool in_time = process > 0 && collect_output(ends[0], clock_real_now() + patience_ns, output);
+    int64_t deadline_ns = patience_ns == NEVER ? NEVER : clock_real_now() + patience_ns;
+    int status = -1;
+    bool in_time = process > 0 && collect_output(ends[0], deadline_ns, output) &&
+                   await_end(process, deadline_ns, &status);
     close(ends[0]);
     if (process < 0)
         return false;
@@ -108,5 +121,5 @@ bool process_run(const struct process_options *options, int64_t patience_ns, str
         return FAIL(error, "%s did not finish within %s", options->arguments[0],
                     format_duration((uint64_t)patience_ns).text);
     }
-    return reap(process) == 0 || FAIL(error, "%s failed", options->arguments[0]);
+    return status == 0 || FAIL(error, "%s failed", options->arguments[0]);
 }

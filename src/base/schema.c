@@ -50,7 +50,7 @@ static struct literal format_limit(const struct field *field, int64_t limit)
     struct literal literal;
     if (field->kind == FIELD_DURATION)
         return format_duration((uint64_t)limit);
-    if (field->kind == FIELD_SIZE)
+    if (field->kind == FIELD_SIZE && limit % 1024 == 0)
         snprintf(literal.text, sizeof literal.text, "%" PRId64 "KiB", limit / 1024);
     else
         snprintf(literal.text, sizeof literal.text, "%" PRId64, limit);

@@ -17,14 +17,22 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+/* Holds a new actor back until it has its place on the timeline. The place is reserved only once
+ * the thread exists, since the baton would wait for ever at one that nobody takes. */
+static pthread_mutex_t admission = PTHREAD_MUTEX_INITIALIZER;
+
 static void *run(void *argument)
 {
     struct thread *thread = argument;
     bool is_actor = thread->is_actor;
     /* Without real-time rights, timers would be 50 us late on purpose. */
     prctl(PR_SET_TIMERSLACK, 1UL);
-    if (is_actor)
-        timeline_enter(thread->actor);
+    if (is_actor) {
+        pthread_mutex_lock(&admission);
+        uint32_t actor = thread->actor;
+        pthread_mutex_unlock(&admission);
+        timeline_enter(actor);
+    }
     thread->body(thread->context);
     thread->finished = true;
     if (is_actor)
@@ -61,18 +69,26 @@ static int create(struct thread *thread, const struct thread_options *options)
     return result;
 }
 
+static int create_actor(struct thread *thread, const struct thread_options *options)
+{
+    pthread_mutex_lock(&admission);
+    int result = create(thread, options);
+    if (result == 0)
+        thread->actor = timeline_add(options->priority);
+    pthread_mutex_unlock(&admission);
+    return result;
+}
+
 bool thread_start(struct thread *thread, const struct thread_options *options,
                   void (*body)(void *context), void *context, struct error *error)
 {
     *thread = (struct thread){
-        .is_realtime = options->realtime && !timeline_is_active(),
+        .is_realtime = options->realtime && options->priority > 0 && !timeline_is_active(),
         .is_actor = options->on_clock && timeline_is_active(),
         .body = body,
         .context = context,
     };
-    if (thread->is_actor)
-        thread->actor = timeline_add(options->priority);
-    int result = create(thread, options);
+    int result = thread->is_actor ? create_actor(thread, options) : create(thread, options);
     if (result == EPERM && thread->is_realtime) {
         thread->is_realtime = false;
         result = create(thread, options);
@@ -88,11 +104,26 @@ bool thread_start(struct thread *thread, const struct thread_options *options,
     return true;
 }
 
+static bool await_actor(const struct thread *thread, int64_t patience_ns)
+{
+    int64_t deadline_ns = patience_ns == NEVER ? NEVER : timeline_now() + patience_ns;
+    /* Only the conductor, actor 0, is sure to rank below those that are due with it. */
+    int64_t lag_ns = timeline_self() == 0 ? 0 : 1;
+    while (!thread->finished) {
+        int64_t due_ns = timeline_next_due();
+        timeline_wait(due_ns == NEVER || due_ns > deadline_ns ? deadline_ns : due_ns + lag_ns);
+        if (!thread->finished && timeline_now() >= deadline_ns && timeline_next_due() > deadline_ns)
+            return false;
+    }
+    return true;
+}
+
 bool thread_join(struct thread *thread, int64_t patience_ns)
 {
-    while (thread->is_actor && !thread->finished)
-        timeline_wait(timeline_next_due());
-    if (patience_ns != NEVER && !thread->is_actor) {
+    if (thread->is_actor && timeline_self() < TIMELINE_ACTORS) {
+        if (!await_actor(thread, patience_ns))
+            return false;
+    } else if (patience_ns != NEVER) {
         int64_t deadline_ns = clock_real_now() + patience_ns;
         for (useconds_t pause = 50; !thread->finished; pause = MIN(2 * pause, 10000)) {
             if (clock_real_now() > deadline_ns)

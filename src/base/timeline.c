@@ -12,7 +12,7 @@ enum {
 
 /* A process has one clock. */
 static struct timeline *_Atomic active;
-static _Thread_local uint32_t self;
+static _Thread_local uint32_t self = TIMELINE_ACTORS; /* as long as the thread is no actor */
 
 void timeline_attach(struct timeline *timeline)
 {
@@ -28,6 +28,7 @@ void timeline_conduct(struct timeline *timeline)
 void timeline_detach(void)
 {
     active = NULL;
+    self = TIMELINE_ACTORS;
 }
 
 bool timeline_is_active(void)
@@ -132,9 +133,17 @@ void timeline_leave(void)
 
 void timeline_wait(int64_t deadline_ns)
 {
-    active->actors[self].due_ns = MAX(deadline_ns, timeline_now());
-    if (pass_baton())
+    assert(self < TIMELINE_ACTORS);
+    struct actor *actor = &active->actors[self];
+    int64_t now_ns = timeline_now();
+    actor->due_ns = MAX(deadline_ns, now_ns);
+    while (pass_baton()) {
         await_baton();
+        /* An actor that ends gives the conductor the baton out of turn. At its deadline, the
+         * conductor must still come after all others that are due. */
+        if (self != CONDUCTOR || actor->due_ns > active->now_ns)
+            break;
+    }
 }
 
 void timeline_wake(uint32_t actor)

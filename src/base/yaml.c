@@ -96,11 +96,23 @@ static bool within_limits(struct reader *reader, const struct plc_node *place, u
     return false;
 }
 
+/* Anchors tell capitals from small letters and the index does not, so capitals get a mark. */
+static const char *anchor_key(struct reader *reader, const yaml_char_t *name)
+{
+    char *key = arena_allocate(reader->arena, 2 * strlen((const char *)name) + 1, 1);
+    for (char *at = key; *name != '\0'; name++) {
+        if (isupper(*name))
+            *at++ = '^';
+        *at++ = (char)*name;
+    }
+    return key;
+}
+
 static bool read_alias(struct reader *reader, unsigned depth, struct tree *tree)
 {
     struct plc_node place = position(reader, reader->event.start_mark);
-    const char *name = (const char *)reader->event.data.alias.anchor;
-    uint32_t number = name_index_find(&reader->anchor_names, 0, name);
+    const yaml_char_t *name = reader->event.data.alias.anchor;
+    uint32_t number = name_index_find(&reader->anchor_names, 0, anchor_key(reader, name));
     if (number == NAME_ABSENT) {
         REPORT(reader->reporter, &place, "*%.60s has no complete &%.60s before it", name, name);
         return false;
@@ -177,6 +189,8 @@ static void add_pair(struct reader *reader, struct collection *map, const struct
         REPORT(reader->reporter, key, "a key must be a word");
     } else if (strcmp(key->text, "<<") == 0 && *defaults == NULL) {
         *defaults = value;
+    } else if (strcmp(key->text, "<<") == 0) {
+        REPORT(reader->reporter, key, "<< is repeated; write <<: [*first, *second]");
     } else {
         const struct plc_node *first = collect(map, key, value);
         if (first != NULL)
@@ -244,7 +258,7 @@ static bool read_node(struct reader *reader, unsigned depth, struct tree *tree)
         node->kind = PLC_NODE_MAP;
         anchor = event->data.mapping_start.anchor;
     }
-    const char *name = anchor != NULL ? arena_text(reader->arena, (const char *)anchor) : NULL;
+    const char *name = anchor != NULL ? anchor_key(reader, anchor) : NULL;
     size_t values_before = reader->values++;
     size_t bytes_before = reader->bytes;
     *tree = (struct tree){.node = node};
@@ -256,6 +270,22 @@ static bool read_node(struct reader *reader, unsigned depth, struct tree *tree)
     if (name != NULL)
         remember_anchor(reader, name, *tree);
     return within_limits(reader, node, depth);
+}
+
+/* Tags mean nothing here, and libyaml's work on %TAG lines grows with the square of their size. */
+static bool has_tag_directive(struct reader *reader)
+{
+    yaml_mark_t mark = {0};
+    for (const char *line = reader->source->text; line != NULL; mark.line++) {
+        if (strncmp(line, "%TAG", 4) == 0) {
+            struct plc_node place = position(reader, mark);
+            REPORT(reader->reporter, &place, "%%TAG is not supported; remove this line");
+            return true;
+        }
+        line = strchr(line, '\n');
+        line = line != NULL ? line + 1 : NULL;
+    }
+    return false;
 }
 
 static const struct plc_node *read_document(struct reader *reader)
@@ -335,7 +365,8 @@ const struct plc_node *yaml_read(struct arena *arena, const char *name, const vo
 {
     struct reader reader = {.arena = arena, .reporter = reporter};
     reader.source = decode(arena, name, bytes, size, reporter);
-    if (reader.source == NULL || !yaml_parser_initialize(&reader.parser))
+    if (reader.source == NULL || has_tag_directive(&reader) ||
+        !yaml_parser_initialize(&reader.parser))
         return NULL;
     yaml_parser_set_input_string(&reader.parser, (const yaml_char_t *)reader.source->text,
                                  strlen(reader.source->text));
