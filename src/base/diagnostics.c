@@ -74,6 +74,13 @@ struct diagnostics diagnostics_new(void)
     return (struct diagnostics){.reporter = {report}};
 }
 
+void diagnostics_append(struct diagnostics *diagnostics, const struct diagnostics *more)
+{
+    diagnostics->errors += more->errors;
+    diagnostics->warnings += more->warnings;
+    buffer_add_text(&diagnostics->text, buffer_text(&more->text));
+}
+
 void diagnostics_free(struct diagnostics *diagnostics)
 {
     buffer_free(&diagnostics->text);

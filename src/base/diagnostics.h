@@ -18,6 +18,7 @@ struct diagnostics {
 };
 
 struct diagnostics diagnostics_new(void);
+void diagnostics_append(struct diagnostics *diagnostics, const struct diagnostics *more);
 void diagnostics_free(struct diagnostics *diagnostics);
 
 /* "file:line:column: message", then the line and a caret. With no node, just the message. */

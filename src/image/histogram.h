@@ -1,0 +1,28 @@
+/* Durations from 16 ns to over a minute, counted in buckets that are at most 3 % wide.
+ * One thread adds; any thread or process may summarise. */
+#ifndef IMAGE_HISTOGRAM_H
+#define IMAGE_HISTOGRAM_H
+
+#include <stdatomic.h>
+#include <stdint.h>
+
+enum {
+    HISTOGRAM_BUCKETS = 28 * 32
+};
+
+struct histogram {
+    _Atomic int64_t max_ns;
+    _Atomic uint64_t counts[HISTOGRAM_BUCKETS];
+};
+
+struct percentiles {
+    int64_t p50_ns, p99_ns, max_ns;
+};
+
+void histogram_add(struct histogram *histogram, int64_t duration_ns);
+struct percentiles histogram_summarise(const struct histogram *histogram);
+
+/* A store that orders nothing, for figures with one writer. */
+#define PUBLISH(place, value) atomic_store_explicit(&(place), (value), memory_order_relaxed)
+
+#endif

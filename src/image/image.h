@@ -1,0 +1,115 @@
+/* The memory that a supervisor shares with one runner. Its first half is written by the
+ * supervisor and mapped read-only by the runner; the second is the runner's, and the supervisor
+ * trusts nothing in it. Both sides derive the layout from their own copy of the plan. */
+#ifndef IMAGE_IMAGE_H
+#define IMAGE_IMAGE_H
+
+#include "base/clock.h"
+#include "base/error.h"
+#include "base/timeline.h"
+#include "image/four_slot.h"
+#include "image/histogram.h"
+#include "image/plan.h"
+#include "image/ring.h"
+
+enum {
+    REQUEST_LIMIT = 32 * 1024,
+    REPLY_LIMIT = 1024 * 1024,
+    WATCH_LIMIT = 8 * 1024, /* bytes in one task's sample */
+};
+
+/* What a task does between two cycles when asked, and what the request holds. */
+enum request_kind {
+    REQUEST_START,  /* struct run */
+    REQUEST_STOP,   /* nothing */
+    REQUEST_STEP,   /* nothing */
+    REQUEST_EVENT,  /* uint32_t, an enum plc_event */
+    REQUEST_READ,   /* extents; the reply holds their bytes */
+    REQUEST_WRITE,  /* extents, each followed by its bytes */
+    REQUEST_FORCES, /* likewise; replaces the task's forces */
+    REQUEST_WATCH,  /* a uint32_t for the samples to carry, then extents; replaces the last */
+};
+
+/* One stretch of RUN. Buses and tasks count their slots from the same origin. */
+struct run {
+    int64_t origin_ns;
+    uint32_t number; /* 0 while nothing runs */
+};
+
+/* One cycle's inputs or outputs on a port. */
+struct frame {
+    int64_t slot_ns;
+    int64_t exchange_ns; /* inputs: how long reading them took */
+    uint64_t good;       /* inputs: the modules that answered */
+    uint32_t run;
+    _Alignas(16) uint8_t bytes[];
+};
+
+/* Leads each record in a task's sample ring. */
+struct sample_header {
+    uint64_t cycle, time_ns;
+    uint32_t watch;
+};
+
+/* The supervisor's part for each task. */
+struct task_orders {
+    _Atomic uint32_t request_number; /* counted up when the three below are in place */
+    uint32_t request_kind, request_size;
+    _Alignas(8) uint8_t request[REQUEST_LIMIT];
+    _Atomic uint32_t edges; /* of the input channel that triggers it */
+    _Atomic int64_t edge_ns;
+};
+
+/* The runner's part for each task. */
+struct task_report {
+    struct bell bell;
+    _Atomic uint32_t reply_number; /* the request that is done */
+    _Atomic uint32_t beat;         /* counts up around application code: odd while inside */
+    _Atomic uint32_t program;      /* that it is in */
+    _Atomic uint32_t event;        /* whose handler it is in, or 0 */
+    _Atomic int32_t thread;
+    _Atomic uint32_t is_realtime;
+    _Atomic uint64_t cycles, overruns, skipped;
+    _Atomic int64_t last_exec_ns;
+    struct histogram latency, exec;
+};
+
+/* The supervisor's part for each bus. */
+struct bus_report {
+    _Atomic uint64_t present, transactions, errors;
+    _Atomic uint32_t state; /* enum plc_bus_state */
+};
+
+/* One side's private view. */
+struct image {
+    uint8_t *memory;
+    size_t size, supervisor_size;
+    struct bus_report *buses;
+    struct four_slot *ports;
+    struct task_view {
+        struct task_orders *orders;
+        struct task_report *report;
+        uint8_t *reply;
+        uint32_t reply_capacity;
+        struct ring samples, log;
+    } tasks[TASK_LIMIT];
+};
+
+/* What a supervisor shares with all of its runners, because it outlives them. */
+struct commons {
+    struct bell bus_bells[BUS_LIMIT];
+    struct timeline timeline;
+};
+
+/* Sizes and seals an empty memory file, and maps it for the supervisor. */
+bool image_create(struct image *image, const struct plan *plan, int descriptor,
+                  struct error *error);
+bool image_join(struct image *image, const struct plan *plan, int descriptor, struct error *error);
+void image_close(struct image *image);
+
+/* Each returns NULL on failure. The descriptor is for the runners. */
+struct commons *commons_create(int *descriptor, struct error *error);
+struct commons *commons_join(int descriptor, struct error *error);
+void commons_close(struct commons *commons);
+
+#endif

@@ -1,0 +1,85 @@
+/* What a supervisor and a runner say over their socket. The runner sends its MANIFEST, gets a PLAN
+ * and answers READY. From then on they use the image, and the only message left is a FAULT. */
+#ifndef IMAGE_MESSAGE_H
+#define IMAGE_MESSAGE_H
+
+#include "base/buffer.h"
+#include "base/process.h"
+
+/* The descriptors that a runner starts with. */
+enum {
+    DESCRIPTOR_SOCKET = PROCESS_FIRST_DESCRIPTOR,
+    DESCRIPTOR_APPLICATION,
+    DESCRIPTOR_IMAGE,
+    DESCRIPTOR_COMMONS,
+    DESCRIPTOR_WAKE, /* an eventfd: tells the supervisor's loop that a request is done */
+};
+
+enum message_kind {
+    MESSAGE_NONE, /* the peer is gone, late or talking nonsense */
+    MESSAGE_MANIFEST,
+    MESSAGE_PLAN,
+    MESSAGE_READY,
+    MESSAGE_FAULT,
+};
+
+/* Safe in a signal handler. */
+bool message_send(int socket, enum message_kind kind, const void *body, size_t size);
+/* Replaces the contents of `body`. The deadline is in real time. */
+enum message_kind message_receive(int socket, int64_t deadline_ns, struct buffer *body);
+
+/* A manifest is this header and then its four tables. It is the application's description with
+ * indices for pointers. A type comes after the types that it is made of. */
+struct manifest_header {
+    uint32_t type_count, member_count, program_count, text_size;
+};
+
+enum {
+    NO_TEXT = 0
+}; /* texts are offsets into the last table, which starts with a NUL */
+
+struct manifest_type {
+    uint32_t kind, size, count;
+    int32_t first_index;
+    uint32_t name;
+    uint32_t part; /* the element's type, or the first member */
+};
+
+struct manifest_member {
+    uint32_t name, type, offset, size, binding, flags, channel, owner;
+};
+
+struct manifest_program {
+    uint32_t name, type;
+};
+
+enum fault_kind {
+    FAULT_UNUSABLE = 1, /* the application cannot be loaded; `text` says why */
+    FAULT_SIGNAL,
+    FAULT_STACK_OVERFLOW,
+    FAULT_EXIT,
+    FAULT_WATCHDOG,
+    FAULT_DELIBERATE, /* plc_fault(), with `text` */
+};
+
+enum {
+    FAULT_FRAME_LIMIT = 16,
+    NO_PROGRAM = -1,
+};
+
+/* The supervisor sends this to a task that hangs, which answers with a FAULT_WATCHDOG. */
+#define SIGNAL_LOCATE SIGUSR2
+
+/* Sent twice: at once, and again with the calls that led there, if the stack still yields them. */
+struct fault_record {
+    uint32_t kind;
+    int32_t signal, code;
+    uint32_t task, program, event;
+    uint64_t cycle, address;
+    uint32_t frame_count;
+    uint64_t
+        frames[FAULT_FRAME_LIMIT]; /* innermost first, as addresses in the application's file */
+    char text[400];
+};
+
+#endif

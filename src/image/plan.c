@@ -1,0 +1,59 @@
+/* Carries a plan from one process to another. */
+#include "image/plan.h"
+
+#include "base/memory.h"
+
+#include <stdlib.h>
+
+void plan_pack(const struct plan *plan, struct buffer *bytes)
+{
+    buffer_add(bytes, plan, sizeof *plan);
+    buffer_add(bytes, plan->tasks, plan->task_count * sizeof *plan->tasks);
+    buffer_add(bytes, plan->calls, plan->call_count * sizeof *plan->calls);
+    buffer_add(bytes, plan->offsets, plan->program_count * sizeof *plan->offsets);
+    buffer_add(bytes, plan->ports, plan->port_count * sizeof *plan->ports);
+    buffer_add(bytes, plan->transfers, plan->transfer_count * sizeof *plan->transfers);
+    buffer_add(bytes, plan->links, plan->link_count * sizeof *plan->links);
+    buffer_add(bytes, plan->buses, plan->bus_count * sizeof *plan->buses);
+}
+
+static void *take(const char **at, size_t size)
+{
+    *at += size;
+    return duplicate(*at - size, size);
+}
+
+void plan_unpack(const void *bytes, struct plan *plan)
+{
+    memcpy(plan, bytes, sizeof *plan);
+    const char *at = (const char *)bytes + sizeof *plan;
+    plan->tasks = take(&at, plan->task_count * sizeof *plan->tasks);
+    plan->calls = take(&at, plan->call_count * sizeof *plan->calls);
+    plan->offsets = take(&at, plan->program_count * sizeof *plan->offsets);
+    plan->ports = take(&at, plan->port_count * sizeof *plan->ports);
+    plan->transfers = take(&at, plan->transfer_count * sizeof *plan->transfers);
+    plan->links = take(&at, plan->link_count * sizeof *plan->links);
+    plan->buses = take(&at, plan->bus_count * sizeof *plan->buses);
+}
+
+void plan_free(struct plan *plan)
+{
+    free(plan->tasks);
+    free(plan->calls);
+    free(plan->offsets);
+    free(plan->ports);
+    free(plan->transfers);
+    free(plan->links);
+    free(plan->buses);
+    *plan = (struct plan){0};
+}
+
+void plan_rank_tasks(const struct plan *plan, uint32_t order[TASK_LIMIT])
+{
+    for (uint32_t task = 0; task < plan->task_count; task++) {
+        uint32_t at = task;
+        for (; at > 0 && plan->tasks[order[at - 1]].priority < plan->tasks[task].priority; at--)
+            order[at] = order[at - 1];
+        order[at] = task;
+    }
+}

@@ -1,0 +1,90 @@
+/* All that a runner needs to know of the project, as flat tables. The supervisor works it out by
+ * linking the application's manifest with plc.yaml, so the runner parses nothing. */
+#ifndef IMAGE_PLAN_H
+#define IMAGE_PLAN_H
+
+#include "base/buffer.h"
+#include "base/name_index.h"
+#include "image/transfer.h"
+
+enum {
+    CYCLIC_TASK_LIMIT = 32,
+    EVENT_TASK_LIMIT = 64,
+    TASK_LIMIT = CYCLIC_TASK_LIMIT + EVENT_TASK_LIMIT,
+    BUS_LIMIT = 16,
+    MODULE_LIMIT = 64, /* on each bus */
+    NO_TASK = TASK_LIMIT,
+};
+
+/* Some rows of another table. */
+struct span {
+    uint32_t first, count;
+};
+
+/* Some bytes of the data segment. */
+struct extent {
+    uint32_t offset, size;
+};
+
+struct plan_task {
+    char name[NAME_LIMIT + 1];
+    int64_t period_ns; /* 0 for an event task */
+    int64_t watchdog_ns;
+    uint32_t priority;
+    int32_t cpu;
+    uint32_t stack_size;
+    uint32_t owned_size; /* of the variables that it owns */
+    struct span calls;
+    struct span inputs, outputs; /* of the ports */
+    uint32_t trigger_task;       /* owns the event's BOOL; NO_TASK if a bus counts the edges */
+    uint32_t trigger_offset;
+};
+
+/* What one task reads of one bus, or writes to it. */
+struct plan_port {
+    uint32_t bus;
+    bool is_output;
+    bool synchronous;
+    uint32_t first_byte, size; /* its window on the bus's bytes; the transfers count from there */
+    int64_t stale_ns;          /* inputs that are older are bad */
+    struct span transfers;
+};
+
+struct plan_link {
+    uint32_t from_task, to_task;
+    uint32_t from_offset, to_offset, size;
+};
+
+struct plan_bus {
+    char name[NAME_LIMIT + 1];
+    uint32_t module_count;
+};
+
+struct plan {
+    int64_t epoch_ns; /* the clock's time when the application's is 0 */
+    int64_t timer_ns; /* or 0 */
+    int64_t handler_watchdog_ns;
+    uint32_t handler_task; /* the fastest cyclic one */
+    uint32_t data_size;
+    bool realtime, virtual_time, side_effects;
+
+    uint32_t task_count, call_count, program_count, port_count, transfer_count, link_count,
+        bus_count;
+    struct plan_task *tasks;
+    uint32_t *calls;   /* indices of programs */
+    uint32_t *offsets; /* of each program's state in the data segment */
+    struct plan_port *ports;
+    struct transfer *transfers;
+    struct plan_link *links;
+    struct plan_bus *buses;
+};
+
+void plan_pack(const struct plan *plan, struct buffer *bytes);
+/* Only for what plan_pack() of the same build made. */
+void plan_unpack(const void *bytes, struct plan *plan);
+void plan_free(struct plan *plan);
+
+/* Fills `order` with the tasks by falling priority, then by position. */
+void plan_rank_tasks(const struct plan *plan, uint32_t order[TASK_LIMIT]);
+
+#endif

@@ -1,0 +1,187 @@
+/* Gathers a project's files into a bundle. */
+#include "project/build.h"
+
+#include "base/file.h"
+#include "base/json.h"
+#include "base/schema.h"
+#include "base/yaml.h"
+#include "project/compile.h"
+#include "project/project.h"
+
+#include <stdlib.h>
+
+#define SOURCE_SIZE_LIMIT MIB(64)
+
+struct builder {
+    struct bundle bundle;
+    const char *folder;
+    struct plc_reporter *reporter;
+    size_t size;
+};
+
+bool path_is_source(const char *path)
+{
+    return path_has_suffix(path, ".c") && !folder_exists(path);
+}
+
+/* Adds a file of the project's folder as `prefix` and then `name`. */
+static bool add_file(struct builder *builder, const struct plc_node *node, const char *file,
+                     const char *prefix, const char *name, size_t limit)
+{
+    struct error error;
+    char *path = path_join(builder->folder, file);
+    char *entry = text_format("%s%s", prefix, name);
+    bool ok = builder->size <= BUNDLE_SIZE_LIMIT &&
+              bundle_add_file(&builder->bundle, entry, path, limit, &error);
+    if (ok)
+        builder->size += bundle_find(&builder->bundle, entry)->size;
+    else if (builder->size <= BUNDLE_SIZE_LIMIT)
+        REPORT(builder->reporter, node, "%s", error.text);
+    free(entry);
+    free(path);
+    return ok;
+}
+
+static bool add_module_types(struct builder *builder)
+{
+    char *folder = path_join(builder->folder, BUNDLE_MODULES);
+    char **names = folder_list_yaml(folder);
+    bool ok = true;
+    for (size_t i = 0; names[i] != NULL; i++) {
+        char *file = text_format(BUNDLE_MODULES "%s", names[i]);
+        ok &= add_file(builder, NULL, file, "", file, YAML_SIZE_LIMIT);
+        free(file);
+    }
+    folder_list_free(names);
+    free(folder);
+    return ok;
+}
+
+static bool add_plugin(struct builder *builder, const struct plc_node *name)
+{
+    return name == NULL || !plugin_is_path(name->text) || name->text[0] == '/' ||
+           add_file(builder, name, name->text, BUNDLE_PLUGINS, name->text, BUNDLE_SIZE_LIMIT);
+}
+
+static bool add_plugins(struct builder *builder, const struct project *project)
+{
+    bool ok = true;
+    for (uint32_t i = 0; i < project->bus_count; i++)
+        ok &= add_plugin(builder, plc_node_find(project->buses[i].hal.settings, "driver"));
+    for (uint32_t i = 0; project->services != NULL && i < project->services->count; i++)
+        ok &= add_plugin(builder, project->services->keys[i]);
+    return ok;
+}
+
+static bool add_source(struct builder *builder, const struct plc_node *name)
+{
+    if (!path_has_suffix(name->text, ".c") && !path_has_suffix(name->text, ".h")) {
+        REPORT(builder->reporter, name,
+               "cannot compile \"%.60s\": sources are C files, ending in .c", name->text);
+        return false;
+    }
+    return add_file(builder, name, name->text, BUNDLE_SOURCES, name->text, SOURCE_SIZE_LIMIT);
+}
+
+static bool add_application(struct builder *builder, const struct project *project,
+                            struct diagnostics *diagnostics)
+{
+    if (project->application != NULL)
+        return add_file(builder, project->application, project->application->text,
+                        BUNDLE_APPLICATION, "", BUNDLE_SIZE_LIMIT);
+    bool ok = list_length(project->sources) > 0;
+    for (uint32_t i = 0; i < list_length(project->sources); i++)
+        ok &= add_source(builder, list_item(project->sources, i));
+    return ok && compile_sources(builder->folder, project->sources, &builder->bundle, diagnostics);
+}
+
+/* With plc.yaml in the bundle, adds the rest and packs it. */
+static bool complete(struct builder *builder, struct build *build, struct diagnostics *diagnostics)
+{
+    struct diagnostics of_project = diagnostics_new();
+    struct diagnostics of_files = diagnostics_new();
+    builder->reporter = &of_files.reporter;
+    struct project_options options = {build->project_path, DRIVERS_BUILT_IN, NULL};
+    bool ok = add_module_types(builder);
+    struct project *project = project_read(&builder->bundle, &options, &of_project);
+    ok &= project != NULL && add_plugins(builder, project);
+    ok &= project != NULL && add_application(builder, project, &of_files);
+    project_release(project);
+    if (ok)
+        bundle_pack(&builder->bundle, &build->bundle);
+    if (MAX(builder->size, build->bundle.size) > BUNDLE_SIZE_LIMIT) {
+        REPORT(builder->reporter, NULL, "the bundle would be larger than the limit of %zu MiB",
+               BUNDLE_SIZE_LIMIT / MIB(1));
+        ok = false;
+    }
+    if (!ok)
+        diagnostics_append(diagnostics, &of_project);
+    diagnostics_append(diagnostics, &of_files);
+    diagnostics_free(&of_project);
+    diagnostics_free(&of_files);
+    bundle_free(&builder->bundle);
+    return ok;
+}
+
+static char *find_project_file(const char *path)
+{
+    if (!folder_exists(path))
+        return text_copy(path);
+    char **names = folder_list_yaml(path);
+    const char *found = BUNDLE_PROJECT;
+    for (size_t i = 0; names[i] != NULL; i++) {
+        if (strcasecmp(names[i], BUNDLE_PROJECT) == 0 || strcasecmp(names[i], "plc.yml") == 0)
+            found = names[i];
+        if (strcmp(names[i], BUNDLE_PROJECT) == 0)
+            break;
+    }
+    char *file = path_join(path, found);
+    folder_list_free(names);
+    return file;
+}
+
+bool build_project(const char *path, struct build *build, struct diagnostics *diagnostics)
+{
+    struct error error;
+    struct builder builder = {0};
+    *build = (struct build){0};
+    if (bundle_is_file(path)) {
+        if (file_read(path, BUNDLE_SIZE_LIMIT, &build->bundle, &error))
+            return true;
+    } else {
+        build->project_path = find_project_file(path);
+        build->folder = path_folder(build->project_path);
+        builder.folder = build->folder;
+        if (bundle_add_file(&builder.bundle, BUNDLE_PROJECT, build->project_path, YAML_SIZE_LIMIT,
+                            &error))
+            return complete(&builder, build, diagnostics);
+    }
+    REPORT(&diagnostics->reporter, NULL, "%s", error.text);
+    return false;
+}
+
+bool build_sources(char *const *paths, size_t count, struct build *build,
+                   struct diagnostics *diagnostics)
+{
+    /* JSON is YAML, and takes care of the quoting. */
+    json_t *sources = json_array();
+    for (size_t i = 0; i < count; i++)
+        json_array_append_new(sources, json_text(paths[i]));
+    json_t *project =
+        json_pack("{s:o, s:o}", "name", json_text(path_name(paths[0])), "sources", sources);
+    struct buffer text = {0};
+    json_write(project, &text);
+    json_decref(project);
+    struct builder builder = {.folder = "."};
+    bundle_add(&builder.bundle, BUNDLE_PROJECT, text.bytes, text.size);
+    buffer_free(&text);
+    *build = (struct build){0};
+    return complete(&builder, build, diagnostics);
+}
+
+void build_free(struct build *build)
+{
+    buffer_free(&build->bundle);
+    free(build->project_path);
+    free(build->folder);
+}

@@ -1,0 +1,26 @@
+/* Turns what a user names on the command line into a bundle. */
+#ifndef PROJECT_BUILD_H
+#define PROJECT_BUILD_H
+
+#include "base/diagnostics.h"
+#include "project/bundle.h"
+
+/* Each string is NULL for a ready bundle, and for sources that come without a project. */
+struct build {
+    struct buffer bundle; /* packed */
+    char *project_path;   /* of plc.yaml */
+    char *folder;
+};
+
+/* `path` is a folder with a plc.yaml, such a file, or a bundle. Compiles the sources with $CC.
+ * If that works, errors in plc.yaml are left to whoever reads the bundle, who can report them
+ * together with those of linking. The caller frees the build whatever the result. */
+bool build_project(const char *path, struct build *build, struct diagnostics *diagnostics);
+/* The same for bare sources, which get the default task and no I/O. */
+bool build_sources(char *const *paths, size_t count, struct build *build,
+                   struct diagnostics *diagnostics);
+void build_free(struct build *build);
+
+bool path_is_source(const char *path);
+
+#endif

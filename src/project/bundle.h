@@ -1,0 +1,44 @@
+/* A project as one self-contained, checksummed file: what is loaded, stored and run. */
+#ifndef PROJECT_BUNDLE_H
+#define PROJECT_BUNDLE_H
+
+#include "base/buffer.h"
+#include "base/error.h"
+#include "base/units.h"
+
+#define BUNDLE_SIZE_LIMIT MIB(256)
+
+/* The names of its files. Sources and plugins follow these prefixes with their names in plc.yaml.
+ */
+#define BUNDLE_PROJECT "plc.yaml"
+#define BUNDLE_APPLICATION "application.so"
+#define BUNDLE_MODULES "modules/"
+#define BUNDLE_SOURCES "sources/"
+#define BUNDLE_PLUGINS "plugins/"
+
+struct bundle_file {
+    char *name;
+    char *bytes;
+    size_t size;
+};
+
+/* A zeroed bundle is an empty one. */
+struct bundle {
+    struct bundle_file *files;
+    size_t count;
+};
+
+/* Copies the bytes, unless a file of that name is there already. */
+void bundle_add(struct bundle *bundle, const char *name, const void *bytes, size_t size);
+bool bundle_add_file(struct bundle *bundle, const char *name, const char *path, size_t limit,
+                     struct error *error);
+/* NULL if absent. Valid until the next addition. */
+const struct bundle_file *bundle_find(const struct bundle *bundle, const char *name);
+void bundle_free(struct bundle *bundle);
+
+/* The same files always give the same bytes. */
+void bundle_pack(const struct bundle *bundle, struct buffer *bytes);
+bool bundle_unpack(const void *bytes, size_t size, struct bundle *bundle, struct error *error);
+bool bundle_is_file(const char *path);
+
+#endif

@@ -1,0 +1,42 @@
+/* Module types: the project's own, and those that are installed. */
+#ifndef PROJECT_CATALOGUE_H
+#define PROJECT_CATALOGUE_H
+
+#include "base/diagnostics.h"
+#include "base/memory.h"
+#include "project/bundle.h"
+
+#include <plc/signal.h>
+
+struct terminal {
+    const char *name;
+    bool is_output;
+    const char *unit;
+    struct plc_signal signal; /* the offset counts from the module's first byte */
+};
+
+struct module_type {
+    const char *name, *description, *family;
+    int64_t input_size, output_size;
+    bool has_watchdog;
+    const struct terminal *terminals;
+    size_t terminal_count;
+    const struct plc_node *node;
+    bool is_sound;
+    struct module_type *next;
+};
+
+struct catalogue {
+    struct arena *arena; /* where the types live */
+    struct bundle *bundle;
+    struct diagnostics *diagnostics;
+    struct module_type *types;
+};
+
+/* Reads the types in the bundle. */
+void catalogue_open(struct catalogue *catalogue);
+/* The type that `name` holds, or NULL with the reason reported. An installed type that the bundle
+ * lacks is added to it, so that the project keeps its meaning on any machine and in any release. */
+const struct module_type *catalogue_find(struct catalogue *catalogue, const struct plc_node *name);
+
+#endif

@@ -1,0 +1,27 @@
+/* plcd.yaml: what belongs to the machine and not to the project. */
+#ifndef PROJECT_HOST_H
+#define PROJECT_HOST_H
+
+#include "base/diagnostics.h"
+#include "base/memory.h"
+
+enum realtime_choice {
+    REALTIME_AUTO,
+    REALTIME_REQUIRED,
+    REALTIME_OFF,
+};
+
+extern const char *const realtime_choices[];
+
+struct host_config {
+    struct arena arena;
+    const struct plc_node *ports;
+    bool autostart;
+    int realtime; /* enum realtime_choice */
+};
+
+/* With no path, gives the defaults. The caller frees the configuration whatever the result. */
+bool host_config_read(const char *path, struct host_config *host, struct diagnostics *diagnostics);
+void host_config_free(struct host_config *host);
+
+#endif

@@ -1,0 +1,143 @@
+/* Finds variables by name in a symbol table. */
+#include "project/symbols.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+struct word {
+    char text[NAME_LIMIT + 2];
+};
+
+static struct word take_word(const char **at)
+{
+    struct word word;
+    size_t length = strcspn(*at, ".[");
+    snprintf(word.text, sizeof word.text, "%.*s", (int)MIN(length, NAME_LIMIT + 1), *at);
+    *at += length;
+    return word;
+}
+
+static const struct plc_member *find_member(const struct symbols *symbols,
+                                            const struct plc_type *type, const char *name)
+{
+    uint32_t index = name_index_find(&symbols->names, (uint32_t)(type - symbols->types) + 1, name);
+    return index != NAME_ABSENT ? &type->members[index] : NULL;
+}
+
+static const struct plc_member *find_global(const struct symbols *symbols, const char *name)
+{
+    return symbols->globals != NULL ? find_member(symbols, symbols->globals->type, name) : NULL;
+}
+
+const struct block *symbols_program(const struct symbols *symbols, const char *name)
+{
+    uint32_t index = name_index_find(&symbols->names, 0, name);
+    return index != NAME_ABSENT ? &symbols->blocks[index] : NULL;
+}
+
+bool symbols_know(const struct symbols *symbols, const char *path)
+{
+    struct word first = take_word(&path);
+    return symbols_program(symbols, first.text) != NULL || find_global(symbols, first.text) != NULL;
+}
+
+struct variable block_member(const struct block *block, const struct plc_member *member)
+{
+    return (struct variable){member->type, block->offset + member->offset, block, member};
+}
+
+void symbols_suggest(const struct symbols *symbols, struct suggestion *suggestion)
+{
+    for (uint32_t b = 0; b < symbols->block_count; b++) {
+        const struct block *block = &symbols->blocks[b];
+        if (block->name != NULL)
+            suggestion_offer(suggestion, block->name);
+        for (uint32_t i = 0; i < block->type->count; i++) {
+            const char *member = block->type->members[i].name;
+            char name[2 * NAME_LIMIT + 2];
+            snprintf(name, sizeof name, "%s%s%s", block->name ? block->name : "",
+                     block->name ? "." : "", member);
+            /* The right member without its program is as close as a name can be. */
+            if (suggestion->distance > 0 && strcasecmp(member, suggestion->given) == 0) {
+                suggestion->distance = 0;
+                snprintf(suggestion->text, sizeof suggestion->text, "; did you mean \"%.100s\"?",
+                         name);
+            }
+            suggestion_offer(suggestion, name);
+        }
+    }
+}
+
+static bool enter_member(const struct symbols *symbols, const char *path, const char **at,
+                         struct variable *variable, struct error *error)
+{
+    int known = (int)(*at - path);
+    (*at)++;
+    struct word name = take_word(at);
+    const struct plc_type *type = variable->type;
+    if (type->kind != PLC_KIND_STRUCT)
+        return FAIL(error, "%.*s is not a structure, so it has no \"%.60s\"", known, path,
+                    name.text);
+    const struct plc_member *member = find_member(symbols, type, name.text);
+    if (member == NULL) {
+        struct suggestion suggestion = suggestion_for(name.text);
+        for (uint32_t i = 0; i < type->count; i++)
+            suggestion_offer(&suggestion, type->members[i].name);
+        return FAIL(error, "unknown name \"%.*s.%.60s\"%s", known, path, name.text,
+                    suggestion.text);
+    }
+    variable->type = member->type;
+    variable->offset += member->offset;
+    variable->root = variable->root != NULL ? variable->root : member;
+    return true;
+}
+
+/* Takes "[2]" as well as the "[2" and ",3]" of "[2,3]". */
+static bool enter_element(const char *path, const char **at, struct variable *variable,
+                          struct error *error)
+{
+    const struct plc_type *type = variable->type;
+    int known = (int)(*at - path);
+    if (type->kind != PLC_KIND_ARRAY)
+        return FAIL(error, "%.*s is not an array", known, path);
+    char *end = NULL;
+    long long index = strtoll(*at + 1, &end, 10);
+    if (end == *at + 1 || (end[strspn(end, " ")] != ']' && end[strspn(end, " ")] != ','))
+        return FAIL(error, "\"%.80s\" needs a whole number between [ and ]", path);
+    long long last = (long long)type->first_index + type->count - 1;
+    if (index < type->first_index || index > last)
+        return FAIL(error, "the index %lld of %.*s is out of range; use %d to %lld", index, known,
+                    path, type->first_index, last);
+    end += strspn(end, " ");
+    *at = end + (*end == ']');
+    variable->type = type->element;
+    variable->offset += (uint32_t)(index - type->first_index) * type->element->size;
+    return true;
+}
+
+bool symbols_find(const struct symbols *symbols, const char *path, struct variable *variable,
+                  struct error *error)
+{
+    const char *at = path;
+    struct word first = take_word(&at);
+    const struct block *program = symbols_program(symbols, first.text);
+    const struct plc_member *global = find_global(symbols, first.text);
+    if (program != NULL) {
+        *variable = (struct variable){program->type, program->offset, program, NULL};
+    } else if (global != NULL) {
+        *variable = block_member(symbols->globals, global);
+    } else {
+        struct suggestion suggestion = suggestion_for(path);
+        symbols_suggest(symbols, &suggestion);
+        return FAIL(error, "unknown name \"%.80s\"%s", path, suggestion.text);
+    }
+    while (*at != '\0') {
+        if (*at != '.' && *at != '[' && (*at != ',' || at[-1] == ']'))
+            return FAIL(error, "\"%.80s\" is not a name such as Tank.timers[2].ET", path);
+        if (!(*at == '.' ? enter_member(symbols, path, &at, variable, error)
+                         : enter_element(path, &at, variable, error)))
+            return false;
+    }
+    return true;
+}

@@ -1,0 +1,278 @@
+/* Reads the top level of plc.yaml, its tasks and its links. */
+#include "project/project.h"
+
+#include "base/schema.h"
+#include "base/suggest.h"
+#include "base/thread.h"
+#include "base/yaml.h"
+#include "project/buses.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+struct top_level {
+    struct project project;
+    const struct plc_node *tasks, *links, *buses;
+    const char *encoding;
+};
+
+#define TOP(member) offsetof(struct top_level, member)
+
+static const struct field project_fields[] = {
+    {"name", FIELD_TEXT, TOP(project.name), .required = true},
+    {"sources", FIELD_LIST, TOP(project.sources), .max = 16384},
+    {"application", FIELD_NODE, TOP(project.application), .required = false},
+    {"libraries", FIELD_LIST, TOP(project.libraries), .max = 16},
+    {"tasks", FIELD_LIST, TOP(tasks), .max = TASK_LIMIT},
+    {"links", FIELD_LIST, TOP(links), .max = 16384},
+    {"buses", FIELD_LIST, TOP(buses), .max = BUS_LIMIT},
+    {"services", FIELD_MAP, TOP(project.services), .required = false},
+    {"simulation", FIELD_MAP, TOP(project.simulation), .required = false},
+    {"tests", FIELD_LIST, TOP(project.scenarios), .max = 16384},
+    {"timer", FIELD_DURATION, TOP(project.timer_ns), .min = MS(1), .max = HOURS(24)},
+    {"handler_watchdog", FIELD_DURATION, TOP(project.handler_watchdog_ns), .min = MS(1),
+     .max = HOURS(1)},
+    {"autostart", FIELD_BOOL, TOP(project.autostart), .required = false},
+    {"realtime", FIELD_CHOICE, TOP(project.realtime), .choices = realtime_choices},
+    {"encoding", FIELD_TEXT, TOP(encoding), .required = false},
+    {0},
+};
+
+#define TASK(member) offsetof(struct task_config, member)
+
+static const struct field task_fields[] = {
+    {"name", FIELD_NAME, TASK(name), .required = true},
+    {"period", FIELD_DURATION, TASK(period_ns), .min = US(250), .max = HOURS(1)},
+    {"event", FIELD_NODE, TASK(event), .required = false},
+    {"priority", FIELD_INTEGER, TASK(priority), .min = 1, .max = 32},
+    {"watchdog", FIELD_DURATION, TASK(watchdog_ns), .min = MS(1), .max = HOURS(1)},
+    {"cpu", FIELD_INTEGER, TASK(cpu), .min = 0, .max = 1023},
+    {"stack", FIELD_SIZE, TASK(stack_size), .min = KIB(128), .max = MIB(64)},
+    {"programs", FIELD_LIST, TASK(programs), .max = 16384},
+    {0},
+};
+
+static const struct field link_fields[] = {
+    {"from", FIELD_NODE, offsetof(struct link_config, from), .required = true},
+    {"to", FIELD_NODE, offsetof(struct link_config, to), .required = true},
+    {0},
+};
+
+static const struct task_config default_task = {
+    .name = "main",
+    .priority = 16,
+    .watchdog_ns = MS(500),
+    .cpu = ANY_CPU,
+    .stack_size = KIB(256),
+};
+
+/* Reports and drops a value that is not a single text. */
+static void require_text(const struct plc_node **node, const char *key,
+                         struct plc_reporter *reporter)
+{
+    const char *text = NULL;
+    struct field field = {.key = key, .kind = FIELD_TEXT};
+    if (*node != NULL && !schema_read_value(*node, &field, &text, reporter))
+        *node = NULL;
+}
+
+static void require_texts(const struct plc_node **list, const char *key,
+                          struct plc_reporter *reporter)
+{
+    bool ok = true;
+    for (uint32_t i = 0; i < list_length(*list); i++) {
+        const struct plc_node *item = list_item(*list, i);
+        require_text(&item, key, reporter);
+        ok &= item != NULL;
+    }
+    *list = ok ? *list : NULL;
+}
+
+static void read_task(const struct plc_node *node, struct task_config *task,
+                      struct plc_reporter *reporter)
+{
+    *task = default_task;
+    task->node = node;
+    task->name = "";
+    bool ok = schema_read(node, "a task", task_fields, task, reporter);
+    if (ok && (task->period_ns == 0) == (task->event == NULL))
+        REPORT(reporter, node, "the task %s needs either a period or an event%s", task->name,
+               task->event != NULL ? ", not both" : "");
+    require_text(&task->event, "event", reporter);
+    require_texts(&task->programs, "programs", reporter);
+    if (task->event != NULL)
+        task->period_ns = 0;
+    else if (task->period_ns == 0)
+        task->period_ns = MS(10);
+}
+
+static void read_tasks(struct project *project, const struct plc_node *list,
+                       struct plc_reporter *reporter)
+{
+    project->task_count = MAX(list_length(list), 1);
+    project->tasks = arena_allocate(&project->arena, project->task_count, sizeof *project->tasks);
+    project->tasks[0] = default_task;
+    project->tasks[0].node = project->root;
+    project->tasks[0].period_ns = MS(10);
+    uint32_t cyclic = 0;
+    for (uint32_t i = 0; i < list_length(list); i++) {
+        struct task_config *task = &project->tasks[i];
+        read_task(list_item(list, i), task, reporter);
+        for (uint32_t other = 0; other < i && task->name[0] != '\0'; other++) {
+            if (strcasecmp(project->tasks[other].name, task->name) == 0)
+                REPORT(reporter, place_of_key(task->node, "name"),
+                       "there is a task named %s already", task->name);
+        }
+        if (task->period_ns > 0 &&
+            (cyclic++ == 0 || task->period_ns < project->tasks[project->fastest_task].period_ns))
+            project->fastest_task = i;
+    }
+    if (list_length(list) > 0 && cyclic == 0)
+        REPORT(reporter, list, "at least one task needs a period");
+    if (cyclic > CYCLIC_TASK_LIMIT || list_length(list) - cyclic > EVENT_TASK_LIMIT)
+        REPORT(reporter, list,
+               "there are more tasks than the limit of %d cyclic and %d event tasks",
+               CYCLIC_TASK_LIMIT, EVENT_TASK_LIMIT);
+    if (project->handler_watchdog_ns == 0)
+        project->handler_watchdog_ns = project->tasks[project->fastest_task].watchdog_ns;
+}
+
+static void read_links(struct project *project, const struct plc_node *list,
+                       struct plc_reporter *reporter)
+{
+    project->links = arena_allocate(&project->arena, list_length(list), sizeof *project->links);
+    for (uint32_t i = 0; i < list_length(list); i++) {
+        struct link_config link = {0};
+        schema_read(list_item(list, i), "a link", link_fields, &link, reporter);
+        require_text(&link.from, "from", reporter);
+        require_text(&link.to, "to", reporter);
+        if (link.from != NULL && link.to != NULL)
+            project->links[project->link_count++] = link;
+    }
+}
+
+static void check_code(struct project *project, bool keys_are_sound, struct plc_reporter *reporter)
+{
+    bool has_sources = list_length(project->sources) > 0;
+    if (has_sources && project->application != NULL)
+        REPORT(reporter, project->application, "give either sources or an application, not both");
+    if (!has_sources && project->application == NULL && keys_are_sound)
+        REPORT(reporter, project->root,
+               "the project needs \"sources: [main.c]\" or \"application: app.so\"");
+    require_texts(&project->sources, "sources", reporter);
+    require_texts(&project->scenarios, "tests", reporter);
+    require_text(&project->application, "application", reporter);
+    for (uint32_t i = 0; i < list_length(project->libraries); i++)
+        REPORT(reporter, list_item(project->libraries, i),
+               "no library \"%.60s\" is installed; the IEC blocks are always there",
+               list_item(project->libraries, i)->text);
+}
+
+struct project *project_read(struct bundle *bundle, const struct project_options *options,
+                             struct diagnostics *diagnostics)
+{
+    struct plc_reporter *reporter = &diagnostics->reporter;
+    const struct bundle_file *file = bundle_find(bundle, BUNDLE_PROJECT);
+    struct top_level top = {.project = {.references = 1, .name = "", .autostart = true}};
+    top.project.root = yaml_read(&top.project.arena, options->path ? options->path : BUNDLE_PROJECT,
+                                 file->bytes, file->size, reporter);
+    if (top.project.root == NULL) {
+        arena_free(&top.project.arena);
+        return NULL;
+    }
+    bool keys_are_sound =
+        schema_read(top.project.root, "a project", project_fields, &top, reporter);
+    struct project *project = duplicate(&top.project, sizeof top.project);
+    check_code(project, keys_are_sound, reporter);
+    read_tasks(project, top.tasks, reporter);
+    read_links(project, top.links, reporter);
+
+    size_t errors = diagnostics->errors;
+    buses_read(project, top.buses, bundle, options, diagnostics);
+    project->has_sound_buses = diagnostics->errors == errors && (keys_are_sound || top.buses);
+    return project;
+}
+
+struct project *project_retain(struct project *project)
+{
+    project->references++;
+    return project;
+}
+
+void project_release(struct project *project)
+{
+    if (project == NULL || --project->references > 0)
+        return;
+    plugins_close(&project->plugins);
+    address_map_free(&project->addresses);
+    name_index_free(&project->channel_names);
+    free(project->channels);
+    arena_free(&project->arena);
+    free(project);
+}
+
+uint32_t project_bus(const struct project *project, const char *name, struct error *error)
+{
+    struct suggestion suggestion = suggestion_for(name);
+    for (uint32_t i = 0; i < project->bus_count; i++) {
+        if (strcasecmp(project->buses[i].hal.name, name) == 0)
+            return i;
+        suggestion_offer(&suggestion, project->buses[i].hal.name);
+    }
+    error_set(error, "unknown bus \"%.60s\"%s", name, suggestion.text);
+    return BUS_LIMIT;
+}
+
+static const struct channel *find_by_place(const struct project *project, const char *place)
+{
+    char name[NAME_LIMIT + 1];
+    size_t length = strcspn(place, ".");
+    if (place[length] != '.' || length > NAME_LIMIT)
+        return NULL;
+    snprintf(name, sizeof name, "%.*s", (int)length, place);
+    struct error error;
+    char *terminal = NULL;
+    uint32_t bus = project_bus(project, name, &error);
+    unsigned long position = strtoul(place + length + 1, &terminal, 10);
+    if (bus == BUS_LIMIT || *terminal != '.' ||
+        position - 1 >= project->buses[bus].hal.module_count)
+        return NULL;
+    const struct module *module = &project->buses[bus].modules[position - 1];
+    for (size_t i = 0; i < module->hal.channel_count; i++) {
+        if (strcasecmp(module->channels[i].hal.terminal, terminal + 1) == 0)
+            return &module->channels[i];
+    }
+    return NULL;
+}
+
+const struct channel *project_channel(const struct project *project, const char *name)
+{
+    uint32_t index = name_index_find(&project->channel_names, 0, name);
+    return index != NAME_ABSENT ? project->channels[index] : find_by_place(project, name);
+}
+
+struct transfer channel_transfer(const struct channel *channel, enum plc_kind kind, uint32_t size)
+{
+    return (struct transfer){
+        .kind = channel_is_digital(channel) ? TRANSFER_BOOL : TRANSFER_SCALED,
+        .value_kind = (uint8_t)kind,
+        .module = (uint8_t)channel->module,
+        .size = size,
+        .bus = channel->bus,
+        .signal = channel->hal.signal,
+        .fallback = channel->fallback,
+    };
+}
+
+void project_io_fingerprint(const struct project *project, struct buffer *fingerprint)
+{
+    yaml_fingerprint(plc_node_find(project->root, "buses"), fingerprint);
+    yaml_fingerprint(project->simulation, fingerprint);
+    plugins_fingerprint(&project->plugins, fingerprint);
+    for (const struct bus_config *bus = project->buses; bus < project->buses + project->bus_count;
+         bus++) {
+        buffer_add(fingerprint, &bus->hal.period_ns, sizeof bus->hal.period_ns);
+        for (size_t i = 0; i < bus->hal.module_count; i++)
+            yaml_fingerprint(bus->modules[i].hal.definition, fingerprint);
+    }
+}

@@ -1,0 +1,241 @@
+/* Checks a manifest, which comes from a process that is not trusted, and rebuilds its types. */
+#include "project/symbols.h"
+
+#include "image/message.h"
+#include "project/value.h"
+
+#include <string.h>
+
+enum {
+    DATA_HEADER_SIZE = 64, /* so that no variable has the offset 0 */
+    NESTING_LIMIT = 64,
+    PROGRAM_LIMIT = 16384,
+};
+
+struct reader {
+    struct symbols *symbols;
+    struct manifest_header header;
+    const char *types, *members, *programs, *texts;
+    uint8_t *depths;
+    uint32_t members_left;
+    struct error *error;
+};
+
+static bool garbled(const struct reader *reader)
+{
+    return FAIL(reader->error, "the application's description of itself is garbled");
+}
+
+static const char *text_at(const struct reader *reader, uint32_t offset)
+{
+    return offset != NO_TEXT && offset < reader->header.text_size ? reader->texts + offset : NULL;
+}
+
+static bool check_name(const struct reader *reader, uint32_t scope, const char *name,
+                       uint32_t number)
+{
+    if (name == NULL || !name_is_valid(name))
+        return FAIL(reader->error, "the application's name \"%.60s\" is not an identifier",
+                    name != NULL ? name : "");
+    return name_index_add(&reader->symbols->names, scope, name, number) == NAME_ABSENT ||
+           FAIL(reader->error, "the application uses the name %s twice; letter case does not count",
+                name);
+}
+
+static bool use_type(struct reader *reader, uint32_t user, uint32_t part)
+{
+    if (part >= user || reader->depths[part] >= NESTING_LIMIT)
+        return garbled(reader);
+    reader->depths[user] = MAX(reader->depths[user], reader->depths[part] + 1);
+    return true;
+}
+
+static bool read_member(struct reader *reader, uint32_t index, const struct manifest_member *row,
+                        struct plc_member *member)
+{
+    if (!use_type(reader, index, row->type))
+        return false;
+    *member = (struct plc_member){
+        .name = text_at(reader, row->name),
+        .type = &reader->symbols->types[row->type],
+        .offset = row->offset,
+        .size = row->size,
+        .binding = row->binding,
+        .channel = text_at(reader, row->channel),
+        .owner = text_at(reader, row->owner),
+    };
+    const char *name = member->name != NULL ? member->name : "a member";
+    if (row->flags != 0 || row->binding > PLC_BIND_QUALITY)
+        return FAIL(reader->error, "%.80s uses a feature of a later release", name);
+    if (row->size == 0 || row->size != member->type->size)
+        return FAIL(reader->error, "%.80s has %u bytes, but the type that it is given has %u", name,
+                    row->size, member->type->size);
+    if (row->binding != PLC_BIND_NONE && member->channel == NULL)
+        return FAIL(reader->error, "%.80s is bound, but names no channel", name);
+    return (uint64_t)row->offset + row->size <= reader->symbols->types[index].size ||
+           FAIL(reader->error, "%.80s lies outside the structure that it is listed for", name);
+}
+
+static bool check_not_bound(const struct reader *reader, const struct plc_type *type)
+{
+    for (uint32_t i = 0; type->kind == PLC_KIND_STRUCT && i < type->count; i++) {
+        if (type->members[i].binding != PLC_BIND_NONE)
+            return FAIL(reader->error,
+                        "%s is bound to a channel inside a structure; bind only members of a "
+                        "program or of the globals",
+                        type->members[i].name);
+    }
+    return true;
+}
+
+static bool read_members(struct reader *reader, uint32_t index, uint32_t first)
+{
+    struct plc_type *type = &reader->symbols->types[index];
+    if (type->count > reader->members_left || first > reader->header.member_count - type->count)
+        return garbled(reader);
+    reader->members_left -= type->count;
+    struct plc_member *members =
+        arena_allocate(&reader->symbols->arena, type->count, sizeof *members);
+    type->members = members;
+    uint64_t covered = 0;
+    for (uint32_t i = 0; i < type->count; i++) {
+        struct manifest_member row;
+        memcpy(&row, reader->members + (first + i) * sizeof row, sizeof row);
+        if (!read_member(reader, index, &row, &members[i]) ||
+            !check_name(reader, index + 1, members[i].name, i))
+            return false;
+        covered += row.size;
+    }
+    /* This also bounds the work of printing a value by its size. */
+    return covered <= type->size || FAIL(reader->error, "the members of %.80s overlap",
+                                         type->name ? type->name : "a structure");
+}
+
+static bool read_type(struct reader *reader, uint32_t index)
+{
+    struct manifest_type row;
+    memcpy(&row, reader->types + index * sizeof row, sizeof row);
+    struct plc_type *type = &reader->symbols->types[index];
+    *type = (struct plc_type){
+        row.kind, row.size, row.count, row.first_index, text_at(reader, row.name), NULL, NULL};
+    if (row.size > DATA_SIZE_LIMIT)
+        return FAIL(reader->error, "the application's data is larger than the limit of %zu MiB",
+                    DATA_SIZE_LIMIT / MIB(1));
+    if (row.kind == PLC_KIND_STRUCT)
+        return read_members(reader, index, row.part);
+    if (row.kind == PLC_KIND_ARRAY) {
+        if (!use_type(reader, index, row.part))
+            return false;
+        type->element = &reader->symbols->types[row.part];
+        return (row.size > 0 && (uint64_t)row.count * type->element->size == row.size) ||
+               FAIL(reader->error, "an array of %u bytes cannot hold %u elements of %u bytes",
+                    row.size, row.count, type->element->size);
+    }
+    const struct plc_type *elementary = elementary_type(row.kind);
+    return (row.kind == PLC_KIND_STRING ? row.size > 0
+                                        : elementary && elementary->size == row.size) ||
+           FAIL(reader->error, "the application uses a type (kind %u, %u bytes) that is unknown",
+                row.kind, row.size);
+}
+
+static bool check_nested_bindings(const struct reader *reader)
+{
+    uint8_t *nested = memset(reader->depths, 0, reader->header.type_count);
+    const struct plc_type *types = reader->symbols->types;
+    for (uint32_t i = reader->header.type_count; i-- > 0;) {
+        if (nested[i] && !check_not_bound(reader, &types[i]))
+            return false;
+        if (types[i].kind == PLC_KIND_ARRAY)
+            nested[types[i].element - types] = true;
+        for (uint32_t m = 0; types[i].kind == PLC_KIND_STRUCT && m < types[i].count; m++)
+            nested[types[i].members[m].type - types] = true;
+    }
+    return true;
+}
+
+static bool read_block(struct reader *reader, uint32_t index)
+{
+    struct symbols *symbols = reader->symbols;
+    struct manifest_program row;
+    memcpy(&row, reader->programs + index * sizeof row, sizeof row);
+    if (row.type >= reader->header.type_count || symbols->types[row.type].kind != PLC_KIND_STRUCT)
+        return FAIL(reader->error, "the state of each program must be a structure");
+    struct block *block = &symbols->blocks[symbols->block_count++];
+    *block =
+        (struct block){text_at(reader, row.name), &symbols->types[row.type], symbols->data_size};
+    symbols->data_size += (uint32_t)round_up(block->type->size, 16);
+    if (symbols->data_size - DATA_HEADER_SIZE > DATA_SIZE_LIMIT)
+        return FAIL(reader->error, "the application's data is larger than the limit of %zu MiB",
+                    DATA_SIZE_LIMIT / MIB(1));
+    if (block->name != NULL)
+        return check_name(reader, 0, block->name, index);
+    if (symbols->globals != NULL)
+        return FAIL(reader->error, "the application lists PLC_GLOBALS twice");
+    symbols->globals = block;
+    return true;
+}
+
+static bool check_globals(const struct reader *reader)
+{
+    const struct block *globals = reader->symbols->globals;
+    for (uint32_t i = 0; globals != NULL && i < globals->type->count; i++) {
+        const struct plc_member *member = &globals->type->members[i];
+        if (symbols_program(reader->symbols, member->name) != NULL)
+            return FAIL(reader->error, "%s names both a program and a global", member->name);
+        if (member->owner != NULL && symbols_program(reader->symbols, member->owner) == NULL)
+            return FAIL(reader->error, "the owner \"%.60s\" of %s is not a program", member->owner,
+                        member->name);
+    }
+    return true;
+}
+
+static bool find_tables(struct reader *reader, const char *manifest, size_t size)
+{
+    struct manifest_header *header = &reader->header;
+    if (size < sizeof *header)
+        return garbled(reader);
+    memcpy(header, manifest, sizeof *header);
+    uint64_t members = sizeof *header + (uint64_t)header->type_count * sizeof(struct manifest_type);
+    uint64_t programs = members + (uint64_t)header->member_count * sizeof(struct manifest_member);
+    uint64_t texts = programs + (uint64_t)header->program_count * sizeof(struct manifest_program);
+    if (texts + header->text_size != size)
+        return garbled(reader);
+    if (header->program_count > PROGRAM_LIMIT)
+        return FAIL(reader->error, "the application has more programs than the limit of %d",
+                    PROGRAM_LIMIT);
+    reader->types = manifest + sizeof *header;
+    reader->members = manifest + members;
+    reader->programs = manifest + programs;
+    reader->texts = memcpy(arena_allocate(&reader->symbols->arena, header->text_size + 1, 1),
+                           manifest + texts, header->text_size);
+    reader->members_left = header->member_count;
+    return true;
+}
+
+bool symbols_read(struct symbols *symbols, const void *manifest, size_t size, struct error *error)
+{
+    *symbols = (struct symbols){.data_size = DATA_HEADER_SIZE};
+    struct reader reader = {.symbols = symbols, .error = error};
+    if (!find_tables(&reader, manifest, size))
+        return false;
+    struct arena *arena = &symbols->arena;
+    symbols->types = arena_allocate(arena, reader.header.type_count, sizeof *symbols->types);
+    symbols->blocks = arena_allocate(arena, reader.header.program_count, sizeof *symbols->blocks);
+    reader.depths = arena_allocate(arena, reader.header.type_count, 1);
+    for (uint32_t i = 0; i < reader.header.type_count; i++) {
+        if (!read_type(&reader, i))
+            return false;
+    }
+    for (uint32_t i = 0; i < reader.header.program_count; i++) {
+        if (!read_block(&reader, i))
+            return false;
+    }
+    return check_nested_bindings(&reader) && check_globals(&reader);
+}
+
+void symbols_free(struct symbols *symbols)
+{
+    name_index_free(&symbols->names);
+    arena_free(&symbols->arena);
+    *symbols = (struct symbols){0};
+}

@@ -1,0 +1,57 @@
+/* An application's programs and variables, as its manifest describes them. */
+#ifndef PROJECT_SYMBOLS_H
+#define PROJECT_SYMBOLS_H
+
+#include "base/buffer.h"
+#include "base/error.h"
+#include "base/memory.h"
+#include "base/name_index.h"
+#include "base/suggest.h"
+#include "base/units.h"
+
+#include <plc/app.h>
+
+#define DATA_SIZE_LIMIT MIB(64)
+
+struct block {
+    const char *name; /* of the program, or NULL for the globals */
+    const struct plc_type *type;
+    uint32_t offset; /* in the data segment */
+};
+
+/* A zeroed table is an empty one. */
+struct symbols {
+    struct arena arena;
+    struct plc_type *types;
+    struct block *blocks;
+    uint32_t block_count;
+    const struct block *globals; /* or NULL */
+    uint32_t data_size;
+    struct name_index names;
+};
+
+struct variable {
+    const struct plc_type *type;
+    uint32_t offset; /* in the data segment */
+    const struct block *block;
+    const struct plc_member *root; /* the block's member that holds it; NULL for the whole block */
+};
+
+/* Safe on any bytes. The caller frees the table whatever the result. */
+bool symbols_read(struct symbols *symbols, const void *manifest, size_t size, struct error *error);
+void symbols_free(struct symbols *symbols);
+
+/* NULL if there is none. */
+const struct block *symbols_program(const struct symbols *symbols, const char *name);
+
+/* Whether the first part of `path` is a program or a global. */
+bool symbols_know(const struct symbols *symbols, const char *path);
+/* Finds "speed", "Tank.level" or "Tank.timers[2].ET", in any letter case. */
+bool symbols_find(const struct symbols *symbols, const char *path, struct variable *variable,
+                  struct error *error);
+/* Offers the programs, the globals, and the programs' members under their full names. */
+void symbols_suggest(const struct symbols *symbols, struct suggestion *suggestion);
+
+struct variable block_member(const struct block *block, const struct plc_member *member);
+
+#endif

@@ -1,0 +1,181 @@
+/* Signal and exit handlers. They use only what is safe there, and send the bare fact first, since
+ * the supervisor drives the safe values on its first byte. */
+#include "runner/capture.h"
+
+#include "base/memory.h"
+
+#include <execinfo.h>
+#include <link.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <ucontext.h>
+#include <unistd.h>
+
+enum {
+    BACKTRACE_LIMIT = 48,
+    SIGNAL_STACK_SIZE = 48 * 1024,
+};
+
+/* A signal handler has no other way to its context. */
+static struct {
+    uintptr_t base, start, end;
+} application;
+static pid_t runner_process;
+static atomic_flag reporting = ATOMIC_FLAG_INIT;
+static _Thread_local struct task *own_task;
+static _Thread_local uintptr_t stack_bottom;
+
+static void add_frame(struct fault_record *record, uintptr_t address)
+{
+    if (address >= application.start && address < application.end &&
+        record->frame_count < FAULT_FRAME_LIMIT)
+        record->frames[record->frame_count++] = address - application.base;
+}
+
+static _Noreturn void report(struct fault_record *record, const struct task *task,
+                             uintptr_t instruction)
+{
+    /* A child that the application forked has these handlers too. */
+    if (getpid() != runner_process)
+        _exit(EXIT_FAILURE);
+    while (atomic_flag_test_and_set(&reporting))
+        pause();
+    record->task = task != NULL ? task->index : NO_TASK;
+    record->program = (uint32_t)NO_PROGRAM;
+    if (task != NULL && task->view->report->beat % 2 == 1) {
+        record->event = task->view->report->event;
+        record->program = task->view->report->program;
+    }
+    record->cycle = task != NULL ? task->context.cycle : 0;
+    add_frame(record, instruction);
+    message_send(DESCRIPTOR_SOCKET, MESSAGE_FAULT, record, sizeof *record);
+
+    void *callers[BACKTRACE_LIMIT];
+    int count = backtrace(callers, BACKTRACE_LIMIT);
+    for (int i = 0; i < count; i++) {
+        /* A return address may already belong to the next line. */
+        if ((uintptr_t)callers[i] != instruction)
+            add_frame(record, (uintptr_t)callers[i] - 1);
+    }
+    message_send(DESCRIPTOR_SOCKET, MESSAGE_FAULT, record, sizeof *record);
+    _exit(EXIT_FAILURE);
+}
+
+_Noreturn void capture_fault(struct task *task, enum fault_kind kind, const char *text)
+{
+    struct fault_record record = {.kind = kind};
+    if (text != NULL)
+        memcpy(record.text, text, strnlen(text, sizeof record.text - 1));
+    report(&record, task, 0);
+}
+
+struct registers {
+    uintptr_t instruction, stack;
+};
+
+static struct registers registers_of(const ucontext_t *context)
+{
+    const mcontext_t *machine = &context->uc_mcontext;
+#if defined(__x86_64__)
+    return (struct registers){machine->gregs[REG_RIP], machine->gregs[REG_RSP]};
+#elif defined(__aarch64__)
+    return (struct registers){machine->pc, machine->sp};
+#elif defined(__arm__)
+    return (struct registers){machine->arm_pc, machine->arm_sp};
+#else
+    (void)machine;
+    return (struct registers){0, UINTPTR_MAX};
+#endif
+}
+
+static void on_signal(int number, siginfo_t *details, void *context)
+{
+    struct registers registers = registers_of(context);
+    uintptr_t address = (uintptr_t)details->si_addr;
+    bool overflowed =
+        number == SIGSEGV && (registers.stack < stack_bottom ||
+                              (address < stack_bottom && stack_bottom - address < KIB(64)));
+    bool asked =
+        number == SIGNAL_LOCATE && details->si_code == SI_TKILL && details->si_pid == getppid();
+    struct fault_record record = {
+        .kind = asked        ? FAULT_WATCHDOG
+                : overflowed ? FAULT_STACK_OVERFLOW
+                             : FAULT_SIGNAL,
+        .signal = number,
+        .code = details->si_code,
+        .address = details->si_code > 0 ? address : 0,
+    };
+    report(&record, own_task, registers.instruction);
+}
+
+static void on_exit_call(int status, void *unused)
+{
+    (void)unused;
+    struct fault_record record = {.kind = FAULT_EXIT, .code = status};
+    if (getpid() == runner_process)
+        report(&record, own_task, 0);
+}
+
+void capture_thread(struct task *task)
+{
+    own_task = task;
+    stack_t spare = {.ss_sp = allocate(1, SIGNAL_STACK_SIZE), .ss_size = SIGNAL_STACK_SIZE};
+    sigaltstack(&spare, NULL);
+
+    pthread_attr_t attributes;
+    if (task != NULL && pthread_getattr_np(pthread_self(), &attributes) == 0) {
+        void *bottom = NULL;
+        size_t size = 0;
+        pthread_attr_getstack(&attributes, &bottom, &size);
+        pthread_attr_destroy(&attributes);
+        stack_bottom = (uintptr_t)bottom;
+    }
+    /* With a signal blocked, an application's raise() would go unnoticed. */
+    sigset_t none;
+    sigemptyset(&none);
+    pthread_sigmask(SIG_SETMASK, &none, NULL);
+}
+
+void capture_install(void)
+{
+    static const int fatal[] = {SIGSEGV, SIGBUS,  SIGFPE, SIGILL,  SIGTRAP, SIGSYS,
+                                SIGABRT, SIGTERM, SIGINT, SIGUSR1, SIGALRM, SIGNAL_LOCATE};
+    runner_process = getpid();
+    capture_thread(NULL);
+    struct sigaction action = {.sa_sigaction = on_signal, .sa_flags = SA_SIGINFO | SA_ONSTACK};
+    sigfillset(&action.sa_mask);
+    for (size_t i = 0; i < PLC_COUNT(fatal); i++)
+        sigaction(fatal[i], &action, NULL);
+    /* A closed socket is the application's to handle, and so is a terminal that it prints to. */
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGTTOU, SIG_IGN);
+    on_exit(on_exit_call, NULL);
+    /* The first call loads the unwinder, which a signal handler must not do. */
+    void *caller = NULL;
+    backtrace(&caller, 1);
+}
+
+static int find_object(struct dl_phdr_info *object, size_t size, void *address)
+{
+    (void)size;
+    uintptr_t start = UINTPTR_MAX;
+    uintptr_t end = 0;
+    for (const ElfW(Phdr) *part = object->dlpi_phdr; part < object->dlpi_phdr + object->dlpi_phnum;
+         part++) {
+        if (part->p_type == PT_LOAD) {
+            start = MIN(start, object->dlpi_addr + part->p_vaddr);
+            end = MAX(end, object->dlpi_addr + part->p_vaddr + part->p_memsz);
+        }
+    }
+    if ((uintptr_t)address < start || (uintptr_t)address >= end)
+        return 0;
+    application.base = object->dlpi_addr;
+    application.start = start;
+    application.end = end;
+    return 1;
+}
+
+void capture_set_application(const void *address)
+{
+    dl_iterate_phdr(find_object, (void *)address);
+}

@@ -1,0 +1,163 @@
+/* The cycle path. */
+#include "runner/cycle.h"
+
+#include "runner/events.h"
+
+static bool is_fresh(const struct task *task, const struct plan_port *port,
+                     const struct frame *frame, int64_t slot_ns)
+{
+    if (port->synchronous && task->run.number != 0)
+        return frame->run == task->run.number && frame->slot_ns >= task->slot_ns;
+    return slot_ns - frame->slot_ns - frame->exchange_ns <= port->stale_ns;
+}
+
+bool cycle_has_inputs(const struct task *task, int64_t *exchange_ns)
+{
+    const struct runner *runner = task->runner;
+    struct span inputs = task->plan->inputs;
+    *exchange_ns = 0;
+    for (uint32_t i = inputs.first; i < inputs.first + inputs.count; i++) {
+        const struct plan_port *port = &runner->plan->ports[i];
+        if (task->has_cycled && !port->synchronous)
+            continue;
+        const struct frame *frame = four_slot_read(&runner->image->ports[i]);
+        if (frame->run != task->run.number || frame->slot_ns < task->slot_ns)
+            return false;
+        *exchange_ns = MAX(*exchange_ns, frame->exchange_ns);
+    }
+    return true;
+}
+
+static void latch_inputs(struct task *task, int64_t slot_ns)
+{
+    const struct runner *runner = task->runner;
+    struct span inputs = task->plan->inputs;
+    for (uint32_t i = inputs.first; i < inputs.first + inputs.count; i++) {
+        const struct plan_port *port = &runner->plan->ports[i];
+        const struct frame *frame = four_slot_read(&runner->image->ports[i]);
+        bool fresh = is_fresh(task, port, frame, slot_ns);
+        if (port->transfers.count > 0)
+            transfer_inputs(runner->plan->transfers + port->transfers.first, port->transfers.count,
+                            frame->bytes, fresh ? frame->good : 0, runner->data);
+    }
+    for (struct link **link = task->links_in; *link != NULL; link++) {
+        const struct plan_link *plan = (*link)->plan;
+        const uint8_t *slot = four_slot_read(&(*link)->slots);
+        if (slot[plan->size])
+            memcpy(runner->data + plan->to_offset, slot, plan->size);
+    }
+}
+
+static void publish_outputs(struct task *task, int64_t slot_ns)
+{
+    const struct runner *runner = task->runner;
+    struct span outputs = task->plan->outputs;
+    for (uint32_t i = outputs.first; i < outputs.first + outputs.count; i++) {
+        const struct plan_port *port = &runner->plan->ports[i];
+        struct frame *frame = four_slot_begin(&runner->image->ports[i]);
+        frame->slot_ns = slot_ns;
+        frame->run = task->run.number;
+        if (port->transfers.count > 0)
+            transfer_outputs(runner->plan->transfers + port->transfers.first, port->transfers.count,
+                             runner->data, frame->bytes);
+        four_slot_publish(&runner->image->ports[i]);
+        if (port->synchronous)
+            bell_ring(&runner->commons->bus_bells[port->bus]);
+    }
+}
+
+void cycle_store(struct task *task, const uint8_t *list, uint32_t size)
+{
+    struct extent extent;
+    for (uint32_t at = 0; at < size; at += (uint32_t)sizeof extent + extent.size) {
+        memcpy(&extent, list + at, sizeof extent);
+        memcpy(task->runner->data + extent.offset, list + at + sizeof extent, extent.size);
+    }
+}
+
+void cycle_sample(struct task *task)
+{
+    struct sample_header header = {task->context.cycle, task->context.now_ns, task->watch};
+    struct ring_draft draft;
+    if (task->watched_count == 0 ||
+        !ring_begin(&task->view->samples, sizeof header + task->watched_size, &draft))
+        return;
+    ring_add(&draft, &header, sizeof header);
+    for (uint32_t i = 0; i < task->watched_count; i++)
+        ring_add(&draft, task->runner->data + task->watched[i].offset, task->watched[i].size);
+    ring_publish(&draft);
+}
+
+void cycle_announce(struct task *task)
+{
+    for (struct link **link = task->links_out; *link != NULL; link++) {
+        const struct plan_link *plan = (*link)->plan;
+        uint8_t *slot = four_slot_begin(&(*link)->slots);
+        memcpy(slot, task->runner->data + plan->from_offset, plan->size);
+        slot[plan->size] = true;
+        four_slot_publish(&(*link)->slots);
+    }
+    cycle_sample(task);
+    events_detect(task);
+}
+
+static void enter_application(struct task *task, int64_t now_ns, uint32_t event)
+{
+    struct task_report *report = task->view->report;
+    task->context.now_ns = (uint64_t)(now_ns - task->runner->plan->epoch_ns);
+    task->context.now_ms = (uint32_t)(task->context.now_ns / MS(1));
+    PUBLISH(report->event, event);
+    atomic_store_explicit(&report->beat, report->beat + 1, memory_order_release);
+}
+
+/* The supervisor's watchdog finds a task that hangs. One that returns just too late is found
+ * here, before its outputs count. */
+static int64_t leave_application(struct task *task, int64_t start_ns, int64_t watchdog_ns)
+{
+    struct task_report *report = task->view->report;
+    int64_t now_ns = clock_now();
+    if (now_ns - start_ns > watchdog_ns)
+        task->runner->on_fault(task, FAULT_WATCHDOG, NULL);
+    PUBLISH(report->beat, report->beat + 1);
+    return now_ns;
+}
+
+int64_t cycle_run(struct task *task, int64_t slot_ns, int64_t start_ns)
+{
+    const struct runner *runner = task->runner;
+    struct task_report *report = task->view->report;
+    task->context.cycle++;
+    latch_inputs(task, slot_ns);
+    cycle_store(task, task->forces, task->forces_size);
+
+    enter_application(task, start_ns, 0);
+    for (uint32_t i = 0; i < task->plan->calls.count; i++) {
+        uint32_t program = runner->plan->calls[task->plan->calls.first + i];
+        PUBLISH(report->program, program);
+        runner->application->programs[program].cycle(&task->context,
+                                                     runner->data + runner->plan->offsets[program]);
+    }
+    int64_t end_ns = leave_application(task, start_ns, task->plan->watchdog_ns);
+
+    cycle_store(task, task->forces, task->forces_size);
+    publish_outputs(task, slot_ns);
+    cycle_announce(task);
+    histogram_add(&report->exec, end_ns - start_ns);
+    PUBLISH(report->last_exec_ns, end_ns - start_ns);
+    PUBLISH(report->cycles, task->context.cycle);
+    task->has_cycled = true;
+    return end_ns;
+}
+
+void cycle_call_handler(struct task *task, enum plc_event event)
+{
+    const struct runner *runner = task->runner;
+    if (runner->application->on_event == NULL)
+        return;
+    int64_t start_ns = clock_now();
+    enter_application(task, start_ns, event);
+    runner->application->on_event(&task->context, event);
+    leave_application(task, start_ns, runner->plan->handler_watchdog_ns);
+    cycle_store(task, task->forces, task->forces_size);
+    cycle_announce(task);
+}

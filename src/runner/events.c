@@ -1,0 +1,83 @@
+/* Counts rising edges and serves them in order of rank. */
+#include "runner/events.h"
+
+#include "runner/cycle.h"
+
+/* More edges than this are dropped and counted as an overrun, or a task could lag for ever. */
+enum {
+    BACKLOG_LIMIT = 16
+};
+
+static uint32_t edges_of(const struct task *task)
+{
+    return task->plan->trigger_task == NO_TASK ? task->view->orders->edges : task->edges;
+}
+
+void events_detect(struct task *owner)
+{
+    /* Every edge of this cycle is counted before any task is woken, or a lower one could start. */
+    uint64_t risen = 0;
+    for (size_t i = 0; owner->triggered[i] != NULL; i++) {
+        struct task *task = owner->triggered[i];
+        bool level = owner->runner->data[task->plan->trigger_offset] != 0;
+        if (level && !task->trigger_level) {
+            task->edge_ns = clock_now();
+            task->edges++;
+            risen |= UINT64_C(1) << i;
+        }
+        task->trigger_level = level;
+    }
+    for (; risen != 0; risen &= risen - 1)
+        bell_ring(&owner->triggered[__builtin_ctzll(risen)]->view->report->bell);
+}
+
+void events_forget(struct task *task)
+{
+    for (struct task **other = task->triggered; *other != NULL; other++)
+        (*other)->trigger_level = task->runner->data[(*other)->plan->trigger_offset] != 0;
+    task->served = edges_of(task);
+}
+
+bool event_is_pending(const struct task *task)
+{
+    return task->served != edges_of(task);
+}
+
+bool event_may_start(const struct task *task)
+{
+    for (struct task **other = task->runner->event_tasks; *other != task; other++) {
+        if ((*other)->is_started && event_is_pending(*other))
+            return false;
+    }
+    return event_is_pending(task);
+}
+
+void event_pass_turn(const struct task *task)
+{
+    for (struct task **other = task->runner->event_tasks; *other != NULL; other++) {
+        if (*other != task && (*other)->is_started && event_is_pending(*other)) {
+            bell_ring(&(*other)->view->report->bell);
+            return;
+        }
+    }
+}
+
+void event_serve(struct task *task)
+{
+    struct task_report *report = task->view->report;
+    uint32_t backlog = edges_of(task) - task->served;
+    if (backlog > BACKLOG_LIMIT) {
+        PUBLISH(report->overruns, report->overruns + 1);
+        PUBLISH(report->skipped, report->skipped + backlog - BACKLOG_LIMIT);
+        task->served += backlog - BACKLOG_LIMIT;
+    }
+    int64_t start_ns = clock_now();
+    int64_t edge_ns =
+        task->plan->trigger_task == NO_TASK ? task->view->orders->edge_ns : task->edge_ns;
+    if (task->is_started)
+        histogram_add(&report->latency, start_ns - edge_ns);
+    cycle_run(task, start_ns, start_ns);
+    /* Only now, so that it stays pending for the others while it runs. */
+    task->served++;
+    event_pass_turn(task);
+}

@@ -1,0 +1,85 @@
+/* Checks and loads an application. */
+#include "runner/loader.h"
+
+#include <dlfcn.h>
+#include <link.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+/* The linker's name for this program's own ELF header. */
+extern const ElfW(Ehdr) own_header __asm__("__ehdr_start");
+
+static const char *cpu_name(const ElfW(Ehdr) * header)
+{
+    switch (header->e_machine) {
+    case EM_X86_64:
+        return "amd64";
+    case EM_386:
+        return "i386";
+    case EM_AARCH64:
+        return "arm64";
+    case EM_ARM:
+        return "armhf";
+    case EM_RISCV:
+        return "riscv";
+    default:
+        return "another CPU";
+    }
+}
+
+/* The dynamic linker would call a wrong CPU "no such file", and crash on a file that is cut off. */
+static bool check_header(int descriptor, struct error *error)
+{
+    ElfW(Ehdr) header;
+    struct stat status;
+    if (pread(descriptor, &header, sizeof header, 0) != sizeof header ||
+        memcmp(header.e_ident, ELFMAG, SELFMAG) != 0 || fstat(descriptor, &status) != 0)
+        return FAIL(error, "the application is not a shared object (ELF)");
+    if (header.e_machine != own_header.e_machine ||
+        header.e_ident[EI_CLASS] != own_header.e_ident[EI_CLASS])
+        return FAIL(error,
+                    "the application was built for the wrong CPU: %s, but this controller is %s; "
+                    "set CC to a compiler for it",
+                    cpu_name(&header), cpu_name(&own_header));
+    if (header.e_shoff + (uint64_t)header.e_shnum * header.e_shentsize > (uint64_t)status.st_size)
+        return FAIL(error, "the application's file is truncated");
+    return true;
+}
+
+static bool check_abi(const struct plc_application *application, struct error *error)
+{
+    if (application == NULL)
+        return FAIL(error, "missing symbol: the application does not define plc_application");
+    if (application->abi != PLC_APP_ABI)
+        return FAIL(error,
+                    "wrong ABI: the application was built for ABI %u, but this plcd has ABI %d; "
+                    "build it with this release's headers",
+                    application->abi, PLC_APP_ABI);
+    if (application->size != sizeof *application)
+        return FAIL(error,
+                    "wrong ABI: plc_application has %u bytes, but this plcd knows %zu; "
+                    "build it with this release's headers",
+                    application->size, sizeof *application);
+    return true;
+}
+
+const struct plc_application *loader_open(int descriptor, struct error *error)
+{
+    if (!check_header(descriptor, error))
+        return NULL;
+    char path[32];
+    snprintf(path, sizeof path, "/proc/self/fd/%d", descriptor);
+    /* Binding now finds a missing symbol before the first cycle, not in the middle of one. */
+    void *handle = dlopen(path, RTLD_NOW | RTLD_LOCAL);
+    if (handle == NULL) {
+        const char *cause = dlerror();
+        if (strncmp(cause, path, strlen(path)) == 0)
+            cause += strlen(path) + strlen(": ");
+        error_set(error, "the application cannot be loaded: %s", cause);
+        return NULL;
+    }
+    const struct plc_application *application = dlsym(handle, "plc_application");
+    return check_abi(application, error) ? application : NULL;
+}

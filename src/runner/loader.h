@@ -1,0 +1,12 @@
+/* Opens an application's shared object. */
+#ifndef RUNNER_LOADER_H
+#define RUNNER_LOADER_H
+
+#include "base/error.h"
+
+#include <plc/app.h>
+
+/* Runs its constructors. Returns NULL if it is not an application for this CPU and this ABI. */
+const struct plc_application *loader_open(int descriptor, struct error *error);
+
+#endif

@@ -1,0 +1,87 @@
+/* plcd-runner: the process in which an application runs. Only a supervisor starts it, with the
+ * descriptors of image/message.h and its own process id. */
+#include "runner/capture.h"
+#include "runner/describe.h"
+#include "runner/governor.h"
+#include "runner/loader.h"
+
+#include <fcntl.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/prctl.h>
+#include <unistd.h>
+
+static bool bind_to_supervisor(const char *supervisor)
+{
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0);
+    for (int descriptor = DESCRIPTOR_SOCKET; descriptor <= DESCRIPTOR_WAKE; descriptor++) {
+        if (fcntl(descriptor, F_SETFD, FD_CLOEXEC) != 0)
+            return false;
+    }
+    /* The supervisor may have died before the first call. */
+    return getppid() == strtol(supervisor, NULL, 10);
+}
+
+static bool exchange_manifest_for_plan(const struct plc_application *application, struct plan *plan,
+                                       struct error *error)
+{
+    struct buffer bytes = {0};
+    if (!describe_application(application, &bytes, error))
+        return false;
+    if (!message_send(DESCRIPTOR_SOCKET, MESSAGE_MANIFEST, bytes.bytes, bytes.size))
+        return FAIL(error, "the application's description is larger than the limit of 64 MiB");
+    if (message_receive(DESCRIPTOR_SOCKET, NEVER, &bytes) != MESSAGE_PLAN)
+        _exit(EXIT_SUCCESS);
+    plan_unpack(bytes.bytes, plan);
+    buffer_free(&bytes);
+    return true;
+}
+
+static bool set_up(struct runner *runner, struct plan *plan, struct image *image, bool *locked,
+                   struct error *error)
+{
+    runner->application = loader_open(DESCRIPTOR_APPLICATION, error);
+    if (runner->application == NULL)
+        return false;
+    capture_set_application(runner->application);
+    if (!exchange_manifest_for_plan(runner->application, plan, error))
+        return false;
+    runner->commons = commons_join(DESCRIPTOR_COMMONS, error);
+    if (runner->commons == NULL || !image_join(image, plan, DESCRIPTOR_IMAGE, error))
+        return false;
+    close(DESCRIPTOR_COMMONS);
+    close(DESCRIPTOR_IMAGE);
+    if (plan->virtual_time)
+        timeline_attach(&runner->commons->timeline);
+    *locked = plan->realtime && memory_lock();
+    return runner_start(runner, error);
+}
+
+int main(int count, char **arguments)
+{
+    if (count != 2 || !bind_to_supervisor(arguments[1])) {
+        fputs("plcd-runner is started by plcd; use plcctl to run an application\n", stderr);
+        return 2;
+    }
+    /* What an application prints is not lost when it is ended. */
+    setvbuf(stdout, NULL, _IOLBF, 0);
+    capture_install();
+
+    static struct plan plan;
+    static struct image image;
+    static struct runner runner = {
+        .plan = &plan,
+        .image = &image,
+        .wake_descriptor = DESCRIPTOR_WAKE,
+        .on_thread = capture_thread,
+        .on_fault = capture_fault,
+    };
+    struct error error;
+    bool locked = false;
+    if (!set_up(&runner, &plan, &image, &locked, &error))
+        capture_fault(NULL, FAULT_UNUSABLE, error.text);
+    message_send(DESCRIPTOR_SOCKET, MESSAGE_READY, &locked, sizeof locked);
+    governor_run(&runner);
+}

@@ -1,0 +1,108 @@
+/* The runner's end of the mailbox. */
+#include "runner/requests.h"
+
+#include "runner/cycle.h"
+#include "runner/events.h"
+
+#include <sys/eventfd.h>
+
+static void start(struct task *task, const uint8_t *request)
+{
+    memcpy(&task->run, request, sizeof task->run);
+    task->slot_ns = task->run.origin_ns;
+    task->timer_ns = task->run.origin_ns + task->runner->plan->timer_ns;
+    task->has_cycled = false;
+    events_forget(task);
+    task->is_started = true;
+}
+
+static void stop(struct task *task)
+{
+    task->run.number = 0;
+    task->is_started = false;
+    event_pass_turn(task);
+}
+
+static void step(struct task *task)
+{
+    int64_t now_ns = clock_now();
+    if (task->plan->period_ns > 0)
+        cycle_run(task, now_ns, now_ns);
+    else if (event_is_pending(task))
+        event_serve(task);
+}
+
+static void read_extents(struct task *task, const uint8_t *request, uint32_t size)
+{
+    uint8_t *reply = task->view->reply;
+    struct extent extent;
+    for (uint32_t at = 0; at < size; at += sizeof extent) {
+        memcpy(&extent, request + at, sizeof extent);
+        memcpy(reply, task->runner->data + extent.offset, extent.size);
+        reply += extent.size;
+    }
+}
+
+static void write_extents(struct task *task, const uint8_t *request, uint32_t size)
+{
+    cycle_store(task, request, size);
+    cycle_store(task, task->forces, task->forces_size);
+    cycle_announce(task);
+}
+
+static void watch(struct task *task, const uint8_t *request, uint32_t size)
+{
+    memcpy(&task->watch, request, sizeof task->watch);
+    memcpy(task->watched, request + sizeof task->watch, size - sizeof task->watch);
+    task->watched_count = (uint32_t)((size - sizeof task->watch) / sizeof *task->watched);
+    task->watched_size = 0;
+    for (uint32_t i = 0; i < task->watched_count; i++)
+        task->watched_size += task->watched[i].size;
+    cycle_sample(task);
+}
+
+static void serve(struct task *task, enum request_kind kind, const uint8_t *request, uint32_t size)
+{
+    uint32_t event = 0;
+    switch (kind) {
+    case REQUEST_START:
+        start(task, request);
+        break;
+    case REQUEST_STOP:
+        stop(task);
+        break;
+    case REQUEST_STEP:
+        step(task);
+        break;
+    case REQUEST_EVENT:
+        memcpy(&event, request, sizeof event);
+        cycle_call_handler(task, event);
+        break;
+    case REQUEST_READ:
+        read_extents(task, request, size);
+        break;
+    case REQUEST_WRITE:
+        write_extents(task, request, size);
+        break;
+    case REQUEST_FORCES:
+        memcpy(task->forces, request, size);
+        task->forces_size = size;
+        write_extents(task, NULL, 0);
+        break;
+    case REQUEST_WATCH:
+        watch(task, request, size);
+        break;
+    }
+}
+
+void requests_serve(struct task *task)
+{
+    const struct task_orders *orders = task->view->orders;
+    struct task_report *report = task->view->report;
+    uint32_t number = orders->request_number;
+    if (number == report->reply_number)
+        return;
+    serve(task, orders->request_kind, orders->request, orders->request_size);
+    report->reply_number = number;
+    eventfd_write(task->runner->wake_descriptor, 1);
+}

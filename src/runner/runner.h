@@ -1,0 +1,69 @@
+/* A loaded application and its tasks. Private to the runner process. */
+#ifndef RUNNER_RUNNER_H
+#define RUNNER_RUNNER_H
+
+#include "base/thread.h"
+#include "image/image.h"
+#include "image/message.h"
+
+#include <plc/app.h>
+
+/* Carries one variable from a task to another. */
+struct link {
+    const struct plan_link *plan;
+    struct four_slot slots; /* its two sides write different fields of this view */
+};
+
+/* Everything but the atomics belongs to the task's own thread. */
+struct task {
+    struct plc_task context; /* first, so that the application's calls lead back here */
+    struct runner *runner;
+    const struct plan_task *plan;
+    const struct task_view *view;
+    struct thread thread;
+    uint32_t index;
+
+    struct run run;
+    int64_t slot_ns;  /* of the next cycle */
+    int64_t timer_ns; /* of the next timer event */
+    bool has_cycled;  /* in this run */
+    _Atomic bool is_started;
+
+    struct link **links_in, **links_out; /* each ended by NULL */
+    struct task **triggered;             /* likewise: event tasks whose BOOL it owns, by rank */
+
+    /* Event tasks. The first three are written by the task that owns the BOOL. */
+    bool trigger_level;
+    _Atomic uint32_t edges;
+    _Atomic int64_t edge_ns;
+    _Atomic uint32_t served;
+
+    uint8_t *forces; /* as in the requests */
+    uint32_t forces_size;
+    struct extent *watched;
+    uint32_t watched_count, watched_size, watch;
+};
+
+struct runner {
+    const struct plc_application *application;
+    const struct plan *plan;
+    const struct image *image;
+    struct commons *commons;
+    int wake_descriptor;
+    /* Called first on each task's thread, and when a task must not go on. */
+    void (*on_thread)(struct task *task);
+    void (*on_fault)(struct task *task, enum fault_kind kind, const char *text);
+
+    uint8_t *data;
+    struct link *links;
+    struct task *tasks;
+    struct task **event_tasks; /* by rank, ended by NULL */
+    _Atomic bool quit;
+};
+
+/* With the first group of fields filled in, sets up the state and starts the tasks, stopped. */
+bool runner_start(struct runner *runner, struct error *error);
+/* Ends the tasks after their current cycle and frees everything. */
+void runner_finish(struct runner *runner);
+
+#endif
