@@ -21,6 +21,8 @@ void buffer_vprintf(struct buffer *buffer, const char *format, va_list values) P
 void buffer_truncate(struct buffer *buffer, size_t size);
 void buffer_drop_front(struct buffer *buffer, size_t size);
 
+bool buffers_match(const struct buffer *a, const struct buffer *b);
+
 /* Never NULL. */
 const char *buffer_text(const struct buffer *buffer);
 /* Empties the buffer and returns its bytes, never NULL, for the caller to free. */

@@ -54,6 +54,8 @@ bool thread_set_priority(pthread_t thread, int priority);
 void mutex_init(pthread_mutex_t *mutex);
 
 bool realtime_is_allowed(void);
+#define REALTIME_ADVICE "run it as root, or give it CAP_SYS_NICE or an rtprio limit of 48"
+
 /* Keeps the process in RAM from now on. False if its limit for locked memory forbids that. */
 bool memory_lock(void);
 

@@ -20,6 +20,7 @@ enum {
 
 /* What a task does between two cycles when asked, and what the request holds. */
 enum request_kind {
+    REQUEST_ARM,    /* nothing; forgets the edges from before a start */
     REQUEST_START,  /* struct run */
     REQUEST_STOP,   /* nothing */
     REQUEST_STEP,   /* nothing */

@@ -98,6 +98,11 @@ void transfer_outputs(const struct transfer *transfers, size_t count, const uint
     }
 }
 
+double transfer_number(const struct transfer *transfer, const uint8_t *data)
+{
+    return load_number(transfer, data + transfer->data_offset);
+}
+
 uint32_t transfer_width(const struct transfer *transfer)
 {
     return transfer->kind == TRANSFER_BYTES     ? transfer->size
@@ -106,10 +111,25 @@ uint32_t transfer_width(const struct transfer *transfer)
                                                 : 1;
 }
 
-uint8_t transfer_bits(const struct transfer *transfer)
+static uint8_t bits_of(const struct transfer *transfer)
 {
     bool is_bit = transfer->kind == TRANSFER_BOOL || transfer->kind == TRANSFER_BIT;
     return is_bit ? (uint8_t)(1U << transfer->signal.bit) : UINT8_MAX;
+}
+
+void transfer_mark(const struct transfer *transfer, uint8_t *mask)
+{
+    for (uint32_t i = 0; i < transfer_width(transfer); i++)
+        mask[transfer->signal.offset + i] |= bits_of(transfer);
+}
+
+bool transfer_is_marked(const struct transfer *transfer, const uint8_t *mask)
+{
+    for (uint32_t i = 0; i < transfer_width(transfer); i++) {
+        if (mask[transfer->signal.offset + i] & bits_of(transfer))
+            return true;
+    }
+    return false;
 }
 
 void merge_bits(uint8_t *target, const uint8_t *source, const uint8_t *mask, size_t size)

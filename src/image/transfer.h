@@ -31,9 +31,14 @@ void transfer_inputs(const struct transfer *transfers, size_t count, const uint8
 void transfer_outputs(const struct transfer *transfers, size_t count, const uint8_t *data,
                       uint8_t *bytes);
 
-/* How many bytes of the bus a transfer touches from signal.offset on, and which bits of each. */
+/* The number that a TRANSFER_SCALED takes from the data. */
+double transfer_number(const struct transfer *transfer, const uint8_t *data);
+
+/* How many bytes of the bus a transfer touches, from signal.offset on. */
 uint32_t transfer_width(const struct transfer *transfer);
-uint8_t transfer_bits(const struct transfer *transfer);
+/* Sets the bits that it touches in a mask over the bus's bytes, or tells whether any is set. */
+void transfer_mark(const struct transfer *transfer, uint8_t *mask);
+bool transfer_is_marked(const struct transfer *transfer, const uint8_t *mask);
 
 /* Gives the bits of `target` that are set in `mask` their values from `source`. */
 void merge_bits(uint8_t *target, const uint8_t *source, const uint8_t *mask, size_t size);

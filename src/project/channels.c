@@ -125,9 +125,9 @@ static void read_fallback(struct channel *channel, const char *key, const struct
     struct error error;
     bool level = false;
     double value = 0;
-    if (channel_is_digital(channel) ? parse_bool(node->text, &level, &error)
-                                    : parse_real(node->text, &value, &error) &&
-                                          channel_can_hold(channel, value, &error))
+    if (channel_is_digital(channel)
+            ? parse_bool(node->text, &level, &error)
+            : parse_real(node->text, &value, &error) && channel_can_hold(channel, value, &error))
         channel->fallback = channel_is_digital(channel) ? level : value;
     else
         REPORT(reporter, node, "%s: %s; give a value or hold", key, error.text);
@@ -211,13 +211,6 @@ void channels_configure(struct project *project, struct module *module, const st
     name_index_free(&terminals);
 }
 
-static void mark(const struct channel *channel, uint8_t *mask)
-{
-    struct transfer transfer = channel_transfer(channel, PLC_KIND_LREAL, sizeof(double));
-    for (uint32_t i = 0; i < transfer_width(&transfer); i++)
-        mask[transfer.signal.offset + i] |= transfer_bits(&transfer);
-}
-
 void channels_encode_fallbacks(struct project *project, struct bus_config *bus)
 {
     uint8_t *safe = arena_allocate(&project->arena, bus->hal.output_size, 1);
@@ -231,8 +224,9 @@ void channels_encode_fallbacks(struct project *project, struct bus_config *bus)
             bool is_output = channel->hal.is_output;
             plc_signal_write(&channel->hal.signal, is_output ? safe : loss_bytes,
                              channel->fallback);
+            struct transfer transfer = channel_transfer(channel, PLC_KIND_LREAL, sizeof(double));
             if (channel->holds == is_output)
-                mark(channel, is_output ? hold_mask : loss_mask);
+                transfer_mark(&transfer, is_output ? hold_mask : loss_mask);
         }
     }
     bus->hal.safe_outputs = safe;

@@ -64,12 +64,9 @@ static bool claim_outputs(struct binder *binder, const struct transfer *transfer
                           struct error *error)
 {
     uint8_t *driven = binder->linkage->driven[transfer->bus];
-    for (uint32_t i = 0, at = transfer->signal.offset; i < transfer_width(transfer); i++, at++) {
-        if (driven[at] & transfer_bits(transfer))
-            return FAIL(error,
-                        "another variable writes that output already; an output has one writer");
-        driven[at] |= transfer_bits(transfer);
-    }
+    if (transfer_is_marked(transfer, driven))
+        return FAIL(error, "another variable writes that output already; an output has one writer");
+    transfer_mark(transfer, driven);
     return true;
 }
 
@@ -189,8 +186,8 @@ static void add_port(struct binder *binder, uint32_t task, bool is_output, uint3
     for (uint32_t i = 0; i < list->count; i++) {
         struct transfer transfer = list->items[i];
         transfer.signal.offset -= transfer_width(&transfer) > 0 ? port.first_byte : 0;
-        for (uint32_t byte = 0; is_output && byte < transfer_width(&transfer); byte++)
-            mask[transfer.signal.offset + byte] |= transfer_bits(&transfer);
+        if (is_output)
+            transfer_mark(&transfer, mask);
         plan->transfers = array_grow(plan->transfers, plan->transfer_count, sizeof transfer);
         plan->transfers[plan->transfer_count++] = transfer;
     }

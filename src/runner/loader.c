@@ -1,33 +1,14 @@
 /* Checks and loads an application. */
 #include "runner/loader.h"
 
+#include "base/elf.h"
+
 #include <dlfcn.h>
 #include <link.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
-
-/* The linker's name for this program's own ELF header. */
-extern const ElfW(Ehdr) own_header __asm__("__ehdr_start");
-
-static const char *cpu_name(const ElfW(Ehdr) * header)
-{
-    switch (header->e_machine) {
-    case EM_X86_64:
-        return "amd64";
-    case EM_386:
-        return "i386";
-    case EM_AARCH64:
-        return "arm64";
-    case EM_ARM:
-        return "armhf";
-    case EM_RISCV:
-        return "riscv";
-    default:
-        return "another CPU";
-    }
-}
 
 /* The dynamic linker would call a wrong CPU "no such file", and crash on a file that is cut off. */
 static bool check_header(int descriptor, struct error *error)
@@ -37,12 +18,12 @@ static bool check_header(int descriptor, struct error *error)
     if (pread(descriptor, &header, sizeof header, 0) != sizeof header ||
         memcmp(header.e_ident, ELFMAG, SELFMAG) != 0 || fstat(descriptor, &status) != 0)
         return FAIL(error, "the application is not a shared object (ELF)");
-    if (header.e_machine != own_header.e_machine ||
-        header.e_ident[EI_CLASS] != own_header.e_ident[EI_CLASS])
+    const char *cpu = elf_foreign_cpu(&header, sizeof header);
+    if (cpu != NULL)
         return FAIL(error,
                     "the application was built for the wrong CPU: %s, but this controller is %s; "
                     "set CC to a compiler for it",
-                    cpu_name(&header), cpu_name(&own_header));
+                    cpu, elf_own_cpu());
     if (header.e_shoff + (uint64_t)header.e_shnum * header.e_shentsize > (uint64_t)status.st_size)
         return FAIL(error, "the application's file is truncated");
     return true;

@@ -6,14 +6,18 @@
 
 #include <sys/eventfd.h>
 
+static void arm(struct task *task)
+{
+    events_forget(task);
+    task->is_started = true;
+}
+
 static void start(struct task *task, const uint8_t *request)
 {
     memcpy(&task->run, request, sizeof task->run);
     task->slot_ns = task->run.origin_ns;
     task->timer_ns = task->run.origin_ns + task->runner->plan->timer_ns;
     task->has_cycled = false;
-    events_forget(task);
-    task->is_started = true;
 }
 
 static void stop(struct task *task)
@@ -65,6 +69,9 @@ static void serve(struct task *task, enum request_kind kind, const uint8_t *requ
 {
     uint32_t event = 0;
     switch (kind) {
+    case REQUEST_ARM:
+        arm(task);
+        break;
     case REQUEST_START:
         start(task, request);
         break;

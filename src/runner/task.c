@@ -1,10 +1,10 @@
 /* The loop of a task: serve a request, do what is due, sleep until the next thing is. */
 #include "runner/task.h"
 
+#include "image/schedule.h"
 #include "runner/cycle.h"
 #include "runner/events.h"
 #include "runner/requests.h"
-#include "runner/schedule.h"
 
 #include <unistd.h>
 

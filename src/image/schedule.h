@@ -1,6 +1,6 @@
 /* When a cyclic task runs. Slots lie on a fixed grid, so lateness never adds up. */
-#ifndef RUNNER_SCHEDULE_H
-#define RUNNER_SCHEDULE_H
+#ifndef IMAGE_SCHEDULE_H
+#define IMAGE_SCHEDULE_H
 
 #include "base/units.h"
 

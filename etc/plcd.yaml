@@ -1,0 +1,12 @@
+# What belongs to this machine, whatever project it runs. plcd reads /etc/plcd/plcd.yaml, or the
+# file given with --config. The values below are the defaults.
+
+# Names that a project's `port:` may use, as in {COM2: /dev/ttyS1}.
+ports: {}
+
+# false: a project that is loaded or restored waits in STOP for `plcctl start`.
+autostart: true
+
+# auto: SCHED_FIFO if permitted, else normal scheduling. required: refuse to start without it.
+# off: never use it.
+realtime: auto

@@ -1,0 +1,53 @@
+#!/bin/sh
+# Runs the tank on a daemon of its own and draws it until Ctrl-C, or for the seconds given.
+# Without a terminal it prints a line whenever the pump switches.
+set -eu
+
+here=$(CDPATH='' cd -- "$(dirname -- "$0")" && pwd)
+bin=${PLCD_BUILD:-$here/../../build}/bin
+seconds=${1:-0}
+case $seconds in
+'' | *[!0-9]*)
+    echo "usage: $0 [SECONDS]" >&2
+    exit 2
+    ;;
+esac
+
+scratch=$(mktemp -d)
+PLCD_SOCKET=$scratch/plcd.sock
+export PLCD_SOCKET
+"$bin/plcd" --config "$bin/../share/plcd/plcd.yaml" --state-dir "$scratch" --simulate "$here" 2>"$scratch/log" &
+daemon=$!
+
+finish() {
+    trap '' INT TERM HUP
+    [ ! -t 1 ] || printf '\033[?25h'
+    kill "$daemon" 2>/dev/null || true
+    wait "$daemon" || true
+    rm -rf "$scratch"
+}
+trap finish EXIT
+trap 'exit 0' INT TERM HUP PIPE
+
+until "$bin/plcctl" status >/dev/null 2>&1; do
+    if ! kill -0 "$daemon" 2>/dev/null; then
+        cat "$scratch/log" >&2
+        exit 1
+    fi
+    sleep 0.05
+done
+
+[ ! -t 1 ] || printf '\033[2J\033[?25l'
+end=$(($(date +%s) + seconds))
+terminal=0
+[ ! -t 1 ] || terminal=1
+shown=
+while [ "$seconds" -eq 0 ] || [ "$(date +%s)" -lt "$end" ]; do
+    facts=$("$bin/plcctl" status && "$bin/plcctl" io && { "$bin/plcctl" vars Tank. || true; })
+    view=$(printf '%s\n' "$facts" | LC_ALL=C awk -v terminal="$terminal" -f "$here/view.awk")
+    if [ "$terminal" -eq 1 ] || [ "${view%%,*}" != "${shown%%,*}" ]; then
+        printf '%s\n' "$view"
+        shown=$view
+    fi
+    sleep 0.1
+done

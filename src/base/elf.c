@@ -1,0 +1,43 @@
+/* Compares ELF headers. */
+#include "base/elf.h"
+
+#include <link.h>
+#include <string.h>
+
+/* The linker's name for this program's own ELF header. */
+extern const ElfW(Ehdr) own_header __asm__("__ehdr_start");
+
+static const char *cpu_name(unsigned machine)
+{
+    switch (machine) {
+    case EM_X86_64:
+        return "amd64";
+    case EM_386:
+        return "i386";
+    case EM_AARCH64:
+        return "arm64";
+    case EM_ARM:
+        return "armhf";
+    case EM_RISCV:
+        return "riscv";
+    default:
+        return "another CPU";
+    }
+}
+
+const char *elf_foreign_cpu(const void *bytes, size_t size)
+{
+    /* The fields used here lie at the same places in both classes. */
+    Elf32_Ehdr header;
+    if (size < sizeof header || memcmp(bytes, ELFMAG, SELFMAG) != 0)
+        return NULL;
+    memcpy(&header, bytes, sizeof header);
+    bool is_own = header.e_machine == own_header.e_machine &&
+                  header.e_ident[EI_CLASS] == own_header.e_ident[EI_CLASS];
+    return is_own ? NULL : cpu_name(header.e_machine);
+}
+
+const char *elf_own_cpu(void)
+{
+    return cpu_name(own_header.e_machine);
+}

@@ -1,0 +1,222 @@
+/* Creates drivers and runs their buses. */
+#include "daemon/backplane.h"
+
+#include "base/log_record.h"
+
+#include <stdlib.h>
+
+enum {
+    LOG_RING_SIZE = 8 * 1024
+};
+
+#define DRIVER_PATIENCE SECONDS(5)
+
+static bool is_interrupted(const struct plc_bus *hal)
+{
+    const struct bus *bus = (const struct bus *)hal;
+    return bus->closings_seen != bus->gate->closings;
+}
+
+PLC_PRINTF(3, 4)
+static void write_log(const struct plc_bus *hal, enum plc_level level, const char *format, ...)
+{
+    struct log_record record;
+    va_list values;
+    va_start(values, format);
+    log_record_pack(&record, level, format, values);
+    va_end(values);
+    ring_put(&((const struct bus *)hal)->log, record.bytes, (uint32_t)record.size);
+}
+
+static const struct plc_hal_host host = {
+    .abi = PLC_HAL_ABI,
+    .size = sizeof host,
+    .now_ns = clock_now,
+    .sleep_until = clock_sleep_until,
+    .interrupted = is_interrupted,
+    .log = write_log,
+};
+
+static void init_bus(struct bus *bus, const struct bus_config *config, uint32_t index)
+{
+    const struct plc_bus *hal = &config->hal;
+    *bus = (struct bus){
+        .hal = *hal,
+        .config = config,
+        .index = index,
+        .driver = config->driver,
+        .log = {allocate(1, sizeof(struct ring_writer) + LOG_RING_SIZE),
+                allocate(1, sizeof(struct ring_reader)), LOG_RING_SIZE},
+        .exchange = {.inputs = duplicate(config->loss_bytes, hal->input_size)},
+        .composed = allocate(hal->output_size, 1),
+        .inputs = duplicate(config->loss_bytes, hal->input_size),
+        .outputs = duplicate(hal->safe_outputs, hal->output_size),
+        .exchange_began_ns = NEVER,
+    };
+    bus->exchange.outputs = bus->composed;
+    mutex_init(&bus->lock);
+}
+
+/* One instance serves all the buses from `first` on that have its driver. */
+static bool create_driver(struct backplane *backplane, uint32_t first,
+                          struct plc_reporter *reporter)
+{
+    const struct plc_driver *driver = backplane->buses[first].driver;
+    const struct plc_bus *members[BUS_LIMIT];
+    size_t count = 0;
+    for (uint32_t i = first; i < backplane->bus_count; i++) {
+        if (backplane->buses[i].driver == driver) {
+            backplane->buses[i].index_in_driver = count;
+            members[count++] = &backplane->buses[i].hal;
+        }
+    }
+    struct plc_driver_setup setup = {&host, reporter, members, count,
+                                     backplane->project->simulation};
+    void *instance = driver->create(&setup);
+    for (size_t i = 0; i < count && instance != NULL; i++) {
+        struct bus *bus = (struct bus *)members[i];
+        bus->instance = instance;
+        bus->is_combined = driver->is_combined != NULL && driver->is_combined(instance, i);
+    }
+    return instance != NULL;
+}
+
+struct backplane *backplane_create(struct project *project, struct plc_reporter *reporter)
+{
+    struct backplane *backplane = allocate(1, sizeof *backplane);
+    backplane->project = project_retain(project);
+    backplane->bus_count = project->bus_count;
+    project_io_fingerprint(project, &backplane->fingerprint);
+    for (uint32_t i = 0; i < project->bus_count; i++) {
+        init_bus(&backplane->buses[i], &project->buses[i], i);
+        backplane->told_present[i] = UINT64_MAX;
+    }
+    bool ok = true;
+    for (uint32_t i = 0; i < project->bus_count; i++) {
+        if (backplane->buses[i].driver != NULL && backplane->buses[i].index_in_driver == 0)
+            ok &= create_driver(backplane, i, reporter);
+    }
+    if (!ok)
+        backplane_destroy(backplane);
+    return ok ? backplane : NULL;
+}
+
+static void inherit_outputs(struct bus *bus, const struct backplane *previous)
+{
+    struct error error;
+    uint32_t index = project_bus(previous->project, bus->hal.name, &error);
+    if (index == BUS_LIMIT)
+        return;
+    const struct bus *old = &previous->buses[index];
+    for (size_t i = 0; i < MIN(bus->hal.module_count, old->hal.module_count); i++) {
+        const struct plc_module *module = bus->hal.modules[i];
+        const struct plc_module *before = old->hal.modules[i];
+        if (strcasecmp(module->type, before->type) == 0 &&
+            module->output_size == before->output_size)
+            merge_bits(bus->outputs + module->output_offset, old->outputs + before->output_offset,
+                       bus->config->hold_mask + module->output_offset, module->output_size);
+    }
+}
+
+bool backplane_start(struct backplane *backplane, const struct backplane *previous,
+                     struct gate *gate, int wake, bool realtime, struct error *error)
+{
+    bool ok = true;
+    for (struct bus *bus = backplane->buses; bus < backplane->buses + backplane->bus_count; bus++) {
+        if (previous != NULL)
+            inherit_outputs(bus, previous);
+        bus->gate = gate;
+        bus->wake = wake;
+        bus->safe_closing = gate->closings - 1;
+        struct thread_options options = {bus->hal.name, PRIORITY_BUS, realtime,
+                                         true,          ANY_CPU,      KIB(128)};
+        bus->has_thread = thread_start(&bus->thread, &options, bus_main, bus, error);
+        ok &= bus->has_thread;
+    }
+    return ok;
+}
+
+bool backplane_stop(struct backplane *backplane)
+{
+    struct bus *end = backplane->buses + backplane->bus_count;
+    for (struct bus *bus = backplane->buses; bus < end; bus++) {
+        bus->quit = true;
+        bell_ring(&bus->gate->commons->bus_bells[bus->index]);
+    }
+    bool ended = true;
+    for (struct bus *bus = backplane->buses; bus < end; bus++)
+        ended &= !bus->has_thread || thread_join(&bus->thread, ended ? DRIVER_PATIENCE : 0);
+    return ended;
+}
+
+void backplane_destroy(struct backplane *backplane)
+{
+    if (backplane == NULL)
+        return;
+    for (struct bus *bus = backplane->buses; bus < backplane->buses + backplane->bus_count; bus++) {
+        if (bus->instance != NULL && bus->index_in_driver == 0)
+            bus->driver->destroy(bus->instance);
+    }
+    for (struct bus *bus = backplane->buses; bus < backplane->buses + backplane->bus_count; bus++) {
+        for (size_t kind = 0; kind < LAYER_COUNT; kind++)
+            layer_free(&bus->layers[kind]);
+        pthread_mutex_destroy(&bus->lock);
+        free(bus->tap);
+        free(bus->log.writer);
+        free(bus->log.reader);
+        free(bus->exchange.inputs);
+        free(bus->composed);
+        free(bus->inputs);
+        free(bus->outputs);
+    }
+    buffer_free(&backplane->fingerprint);
+    project_release(backplane->project);
+    free(backplane);
+}
+
+void backplane_attach(struct backplane *backplane, const struct linkage *linkage,
+                      const struct image *image)
+{
+    for (struct bus *bus = backplane->buses; bus < backplane->buses + backplane->bus_count; bus++) {
+        bus_replace_layer(bus, LAYER_MANUAL, layer_new(bus->hal.output_size));
+        bus_replace_layer(bus, LAYER_FORCED_OUTPUTS, (struct layer){0});
+        bus_replace_layer(bus, LAYER_FORCED_INPUTS, (struct layer){0});
+        bus_attach(bus, linkage, image);
+    }
+}
+
+bool backplane_is_safe(const struct backplane *backplane)
+{
+    for (uint32_t i = 0; i < backplane->bus_count; i++) {
+        if (backplane->buses[i].safe_closing != backplane->buses[i].gate->closings)
+            return false;
+    }
+    return true;
+}
+
+bool backplane_is_settled(const struct backplane *backplane)
+{
+    for (uint32_t i = 0; i < backplane->bus_count; i++) {
+        if (backplane->buses[i].rounds_served != backplane->buses[i].rounds_asked)
+            return false;
+    }
+    return true;
+}
+
+void backplane_report(struct backplane *backplane, struct journal *journal)
+{
+    for (struct bus *bus = backplane->buses; bus < backplane->buses + backplane->bus_count; bus++) {
+        journal_drain(journal, &bus->log, bus->hal.name, &bus->log_lost);
+        if (bus->report.state == PLC_BUS_STARTING)
+            continue;
+        uint64_t present = bus->report.present;
+        for (size_t i = 0; i < bus->hal.module_count; i++) {
+            bool answers = present >> i & 1;
+            if (answers != (backplane->told_present[bus->index] >> i & 1))
+                journal_add(journal, answers ? PLC_INFO : PLC_WARNING, bus->hal.name,
+                            "module %zu (%s) %s", i + 1, bus->hal.modules[i]->type,
+                            answers ? "answers again" : "does not answer");
+        }
+        backplane->told_present[bus->index] = present;
+    }
+}

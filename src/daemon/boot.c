@@ -1,0 +1,123 @@
+/* The operations that a daemon starts with. */
+#include "daemon/boot.h"
+
+#include "daemon/blocking.h"
+#include "daemon/fault.h"
+#include "project/build.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+static struct buffer copy_of(const struct buffer *bytes)
+{
+    struct buffer copy = {0};
+    buffer_add(&copy, bytes->bytes, bytes->size);
+    return copy;
+}
+
+static void record(struct controller *controller, const char *kind, const char *cause)
+{
+    json_t *report = fault_report_plain(kind, cause);
+    struct buffer text = {0};
+    struct error error;
+    json_write(report, &text);
+    if (!store_fault(controller->options.store, text.bytes, NULL, &error))
+        journal_add(&controller->journal, PLC_WARNING, PLCD, "%s", error.text);
+    buffer_free(&text);
+    controller_remember_fault(controller, report);
+}
+
+static void recall(struct controller *controller, const struct store_contents *stored)
+{
+    controller->stored_mode = stored->mode;
+    if (stored->bundle.size > 0)
+        controller->stored_bundle = checksum_of(stored->bundle.bytes, stored->bundle.size);
+    for (size_t i = 0; i < stored->fault_count; i++) {
+        json_t *report = json_loads(stored->faults[i], 0, NULL);
+        if (report != NULL)
+            controller_remember_fault(controller, report);
+    }
+    if (stored->was_damaged)
+        record(controller, "store", stored->cause);
+}
+
+static void restore_io(struct controller *controller, const struct store_contents *stored)
+{
+    const struct buffer *bundle = stored->bundle.size > 0 ? &stored->bundle : &stored->io_bundle;
+    struct buffer messages = {0};
+    if (bundle->size > 0 &&
+        !blocking_order(controller, (struct order){EVENT_RESTORE_IO, .bundle = copy_of(bundle)},
+                        &messages)) {
+        journal_add(&controller->journal, PLC_ERROR, PLCD,
+                    "the stored project's safe values cannot be driven:");
+        journal_add_lines(&controller->journal, PLC_ERROR, buffer_text(&messages));
+    }
+    buffer_free(&messages);
+}
+
+/* True if the application was installed, even if it faulted straight away. */
+static bool power_on(struct controller *controller, struct order order, struct buffer *messages)
+{
+    const struct deployment *before = controller->deployment;
+    order.event = EVENT_POWER_ON;
+    if (blocking_order(controller, order, messages))
+        journal_add_lines(&controller->journal, PLC_INFO, buffer_text(messages));
+    return controller->deployment != before;
+}
+
+static void resume(struct controller *controller, const struct store_contents *stored)
+{
+    if (stored->mode == PLC_MODE_SAFE || stored->bundle.size == 0) {
+        controller_set_mode(controller, PLC_MODE_SAFE,
+                            stored->cause ? stored->cause : controller->cause);
+        return;
+    }
+    struct buffer messages = {0};
+    struct order order = {.bundle = copy_of(&stored->bundle),
+                          .stay_stopped = stored->mode == PLC_MODE_STOP};
+    if (!power_on(controller, order, &messages)) {
+        const char *text = buffer_text(&messages);
+        char *cause =
+            text_format("the stored project cannot run: %.*s", (int)strcspn(text, "\n"), text);
+        journal_add_lines(&controller->journal, PLC_ERROR, text);
+        record(controller, "load", cause);
+        controller_set_mode(controller, PLC_MODE_SAFE, cause);
+        free(cause);
+    }
+    buffer_free(&messages);
+}
+
+static bool take_project(struct controller *controller, const struct store_contents *stored,
+                         const char *path)
+{
+    struct diagnostics diagnostics = diagnostics_new();
+    struct build build;
+    bool ok = build_project(path, &build, &diagnostics);
+    fputs(buffer_text(&diagnostics.text), stderr);
+    struct buffer messages = {0};
+    /* A restart must not clear a fault, even if the service's command line names the project. */
+    if (ok && stored->mode == PLC_MODE_SAFE && buffers_match(&build.bundle, &stored->bundle)) {
+        resume(controller, stored);
+    } else if (ok) {
+        struct order order = {.bundle = copy_of(&build.bundle),
+                              .path = build.project_path,
+                              .stay_stopped = stored->mode == PLC_MODE_STOP};
+        ok = power_on(controller, order, &messages);
+    }
+    if (!ok)
+        fputs(buffer_text(&messages), stderr);
+    buffer_free(&messages);
+    build_free(&build);
+    diagnostics_free(&diagnostics);
+    return ok;
+}
+
+bool boot(struct controller *controller, const struct store_contents *stored, const char *project)
+{
+    restore_io(controller, stored);
+    recall(controller, stored);
+    if (project != NULL)
+        return take_project(controller, stored, project);
+    resume(controller, stored);
+    return true;
+}

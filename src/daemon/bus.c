@@ -1,0 +1,130 @@
+/* The thread of a bus. Safe values come before everything else; then the outputs of a task that
+ * has just run; then the next slot. */
+#include "daemon/bus.h"
+
+#include <sys/eventfd.h>
+
+/* On a bus that is faster than this, someone who waits for a round gets the next regular one. */
+#define EXTRA_ROUND_ABOVE MS(100)
+
+struct rhythm {
+    uint32_t run;
+    int64_t slot_ns; /* the one that has begun */
+    int64_t next_ns;
+    bool awaits_task;
+    uint32_t round; /* what had been asked for when the slot began */
+};
+
+static void exchange(struct bus *bus, const struct rhythm *rhythm, bool read, bool write,
+                     uint32_t run)
+{
+    bus->exchange.read = read || bus->is_combined;
+    bus->exchange.write = write || bus->is_combined;
+    if (bus->exchange.write)
+        bus_compose(bus, run);
+    int64_t began_ns = clock_now();
+    bus->exchange_began_ns = began_ns;
+    bus->exchange.transactions = 0;
+    bus->exchange.errors = 0;
+    bus->driver->exchange(bus->instance, bus->index_in_driver, &bus->exchange);
+    bus->exchange_began_ns = NEVER;
+    bus_record(bus, run, rhythm->slot_ns, clock_now() - began_ns);
+}
+
+static void finish_round(struct bus *bus, struct rhythm *rhythm)
+{
+    rhythm->awaits_task = false;
+    if (bus->rounds_served != rhythm->round) {
+        bus->rounds_served = rhythm->round;
+        eventfd_write(bus->wake, 1);
+    }
+}
+
+static void drive_safe_values(struct bus *bus, struct rhythm *rhythm)
+{
+    bus->closings_seen = bus->gate->closings;
+    rhythm->awaits_task = false;
+    exchange(bus, rhythm, false, true, 0);
+    bus->safe_closing = bus->closings_seen;
+    eventfd_write(bus->wake, 1);
+}
+
+static void begin_slot(struct bus *bus, struct rhythm *rhythm, int64_t now_ns)
+{
+    int64_t period_ns = bus->hal.period_ns;
+    bool with_task = bus->config->task != NO_TASK && rhythm->run != 0;
+    rhythm->slot_ns = slot_at(rhythm->next_ns, period_ns, now_ns);
+    rhythm->round = bus->rounds_asked;
+    exchange(bus, rhythm, true, !with_task, rhythm->run);
+    /* Slots that the exchange ran into are skipped, so a slow bus leaves the tasks their time. */
+    rhythm->next_ns = slot_at(rhythm->slot_ns, period_ns, clock_now() - 1) + period_ns;
+    rhythm->awaits_task = with_task && (!bus->is_combined || bus->config->flush);
+    if (!rhythm->awaits_task)
+        finish_round(bus, rhythm);
+}
+
+static void follow_gate(const struct bus *bus, struct rhythm *rhythm)
+{
+    uint32_t run = bus->gate->run;
+    if (run != rhythm->run && run != 0) {
+        rhythm->next_ns = bus->gate->origin_ns;
+        rhythm->awaits_task = false;
+    }
+    rhythm->run = run;
+}
+
+/* Does the most urgent thing that is due. False if there was none. */
+static bool advance(struct bus *bus, struct rhythm *rhythm)
+{
+    follow_gate(bus, rhythm);
+    int64_t now_ns = clock_now();
+    if (bus->closings_seen != bus->gate->closings) {
+        drive_safe_values(bus, rhythm);
+    } else if (rhythm->awaits_task) {
+        if (now_ns < rhythm->next_ns && !bus_has_outputs_of(bus, rhythm->run, rhythm->slot_ns))
+            return false;
+        exchange(bus, rhythm, false, true, rhythm->run);
+        finish_round(bus, rhythm);
+    } else if (now_ns >= rhythm->next_ns) {
+        begin_slot(bus, rhythm, now_ns);
+    } else if (bus->rounds_asked != rhythm->round && bus->hal.period_ns > EXTRA_ROUND_ABOVE) {
+        rhythm->round = bus->rounds_asked;
+        exchange(bus, rhythm, true, true, rhythm->run);
+        finish_round(bus, rhythm);
+    } else {
+        return false;
+    }
+    return true;
+}
+
+void bus_main(void *context)
+{
+    struct bus *bus = context;
+    struct bell *bell = &bus->gate->commons->bus_bells[bus->index];
+    struct rhythm rhythm = {.slot_ns = clock_now()};
+    rhythm.next_ns = rhythm.slot_ns;
+    drive_safe_values(bus, &rhythm);
+    for (;;) {
+        uint32_t rings = bell_count(bell);
+        if (bus->quit)
+            break;
+        if (!advance(bus, &rhythm))
+            bell_wait(bell, rings, rhythm.next_ns);
+    }
+    if (bus->closings_seen != bus->gate->closings)
+        drive_safe_values(bus, &rhythm);
+}
+
+void bus_ask_round(struct bus *bus)
+{
+    bus->rounds_asked++;
+    bell_ring(&bus->gate->commons->bus_bells[bus->index]);
+}
+
+enum plc_bus_state bus_state(const struct bus *bus)
+{
+    int64_t began_ns = bus->exchange_began_ns;
+    bool is_stuck =
+        began_ns != NEVER && clock_now() - began_ns > MAX(3 * bus->hal.period_ns, SECONDS(2));
+    return is_stuck ? PLC_BUS_DOWN : bus->report.state;
+}

@@ -1,0 +1,99 @@
+/* One bus: its thread, which decides when to exchange, and its bytes. */
+#ifndef DAEMON_BUS_H
+#define DAEMON_BUS_H
+
+#include "base/thread.h"
+#include "daemon/gate.h"
+#include "project/linkage.h"
+
+/* Bits that lie over others. */
+struct layer {
+    uint8_t *bytes, *mask;
+    bool is_used;
+};
+
+enum layer_kind {
+    LAYER_MANUAL, /* outputs that no task writes, set by hand */
+    LAYER_FORCED_OUTPUTS,
+    LAYER_FORCED_INPUTS,
+    LAYER_COUNT,
+};
+
+/* What joins a bus to a runner. */
+struct tap {
+    const struct linkage *linkage;
+    const struct image *image;
+    struct tap_port {
+        uint32_t port, task;
+    } inputs[TASK_LIMIT], outputs[TASK_LIMIT];
+    struct tap_trigger {
+        uint32_t task;
+        const struct plc_signal *signal;
+        int level; /* -1 before the first read */
+    } triggers[EVENT_TASK_LIMIT];
+    uint32_t input_count, output_count, trigger_count;
+    uint32_t announced_run;
+};
+
+struct bus {
+    struct plc_bus hal; /* first, so that a driver's calls lead back here */
+    const struct bus_config *config;
+    uint32_t index;
+    const struct plc_driver *driver;
+    void *instance;
+    size_t index_in_driver;
+    bool is_combined;
+    struct gate *gate;
+    int wake; /* an eventfd, written when something that the loop may wait for is done */
+    struct thread thread;
+    bool has_thread;
+    struct ring log;
+    uint64_t log_lost;
+
+    /* The thread's own. */
+    struct plc_exchange exchange;
+    uint8_t *composed;
+    uint32_t closings_seen;
+
+    /* Within one process, and held only for copying: never across an exchange. */
+    pthread_mutex_t lock;
+    struct tap *tap;           /* or NULL */
+    uint8_t *inputs, *outputs; /* as last read and as last driven */
+    struct layer layers[LAYER_COUNT];
+
+    struct bus_report report;
+    _Atomic int64_t exchange_began_ns; /* NEVER between exchanges */
+    _Atomic uint32_t safe_closing;     /* the gate's count when safe values last went out */
+    _Atomic uint32_t rounds_asked, rounds_served;
+    _Atomic bool quit;
+};
+
+/* The body of the thread, which takes a struct bus. The first and the last thing that it writes
+ * are the safe values. */
+void bus_main(void *context);
+
+/* The rest is for the loop's thread. */
+
+/* With NULL, parts the bus from its runner; afterwards it no longer touches the image. */
+void bus_attach(struct bus *bus, const struct linkage *linkage, const struct image *image);
+/* What was last read and driven, for the caller to free. */
+void bus_copy(struct bus *bus, uint8_t **inputs, uint8_t **outputs);
+/* Runs transfers from what was last read or driven, and into a layer. */
+void bus_peek(struct bus *bus, bool is_output, const struct transfer *transfer, uint8_t *value);
+void layer_put(struct layer *layer, const struct transfer *transfer, const uint8_t *value);
+struct layer layer_new(size_t size);
+void layer_free(struct layer *layer);
+/* Puts `layer` in place and frees the old one. */
+void bus_replace_layer(struct bus *bus, enum layer_kind kind, struct layer layer);
+void bus_set_manual(struct bus *bus, const struct transfer *transfer, const uint8_t *value);
+
+/* Asks for a write and a read that begin after this call; a slow bus makes extra ones. */
+void bus_ask_round(struct bus *bus);
+enum plc_bus_state bus_state(const struct bus *bus);
+
+/* For the thread. */
+void bus_compose(struct bus *bus, uint32_t run);
+void bus_record(struct bus *bus, uint32_t run, int64_t slot_ns, int64_t exchange_ns);
+bool bus_has_outputs_of(struct bus *bus, uint32_t run, int64_t slot_ns);
+
+#endif

@@ -1,0 +1,62 @@
+/* Queues requests, since a mailbox holds one at a time. */
+#include "daemon/calls.h"
+
+#include <assert.h>
+#include <stdlib.h>
+
+struct call {
+    struct call *next;
+    call_handler *handler;
+    void *context;
+    enum request_kind kind;
+    uint32_t size;
+    uint8_t request[];
+};
+
+static void post(const struct instance *instance, uint32_t task)
+{
+    const struct call *call = instance->calls[task];
+    if (call == NULL || instance->has_ended)
+        return;
+    const struct task_view *view = &instance->image.tasks[task];
+    view->orders->request_kind = call->kind;
+    view->orders->request_size = call->size;
+    memcpy(view->orders->request, call->request, call->size);
+    view->orders->request_number++;
+    bell_ring(&view->report->bell);
+}
+
+void call_task(struct instance *instance, uint32_t task, enum request_kind kind,
+               const void *request, size_t size, call_handler *handler, void *context)
+{
+    assert(size <= REQUEST_LIMIT);
+    struct call *call = allocate(1, sizeof *call + size);
+    *call = (struct call){NULL, handler, context, kind, (uint32_t)size};
+    if (size > 0)
+        memcpy(call->request, request, size);
+    struct call **end = &instance->calls[task];
+    while (*end != NULL)
+        end = &(*end)->next;
+    *end = call;
+    if (call == instance->calls[task])
+        post(instance, task);
+}
+
+void calls_poll(struct instance *instance)
+{
+    for (uint32_t task = 0; task < instance->linkage.plan.task_count; task++) {
+        const struct task_view *view = &instance->image.tasks[task];
+        while (instance->calls[task] != NULL) {
+            struct call *call = instance->calls[task];
+            bool has_ended = instance->has_ended;
+            if (!has_ended && view->report->reply_number != view->orders->request_number)
+                break;
+            /* It stays first meanwhile, so that no new request overwrites the reply. */
+            if (call->handler != NULL)
+                call->handler(call->context, has_ended ? NULL : view->reply);
+            instance->calls[task] = call->next;
+            free(call);
+            post(instance, task);
+        }
+    }
+}

@@ -1,0 +1,174 @@
+/* Owns the controller's parts and keeps them moving. */
+#include "daemon/controller.h"
+
+#include "daemon/calls.h"
+#include "daemon/operation.h"
+#include "daemon/services.h"
+#include "daemon/subscriptions.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <sys/eventfd.h>
+#include <unistd.h>
+
+#define SETTLING_PATIENCE SECONDS(1)
+
+struct settling {
+    struct settling *next;
+    int64_t deadline_ns;
+    void (*handler)(void *context);
+    void *context;
+};
+
+static void release(struct controller *controller)
+{
+    if (controller->options.virtual_time)
+        timeline_detach();
+    if (controller->gate.commons != NULL)
+        commons_close(controller->gate.commons);
+    close(controller->host.commons);
+    close(controller->host.wake);
+    subscriptions_destroy(controller->subscriptions);
+    journal_free(&controller->journal);
+    json_decref(controller->faults);
+    free(controller->cause);
+    free(controller);
+}
+
+struct controller *controller_create(const struct controller_options *options, struct error *error)
+{
+    struct controller *controller = allocate(1, sizeof *controller);
+    controller->options = *options;
+    controller->journal.is_simulated = options->virtual_time;
+    controller->cause = text_copy("no application is loaded");
+    controller->faults = json_array();
+    controller->subscriptions = subscriptions_create(controller);
+    controller->host.gate = &controller->gate;
+    controller->host.wake = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+    controller->gate.commons = commons_create(&controller->host.commons, error);
+    if (controller->gate.commons != NULL && options->virtual_time)
+        timeline_conduct(&controller->gate.commons->timeline);
+    if (controller->gate.commons == NULL ||
+        !(controller->host.wake >= 0 ||
+          FAIL(error, "cannot create an eventfd: %s", strerror(errno))) ||
+        !worker_start(&controller->worker, controller->host.wake, error)) {
+        release(controller);
+        return NULL;
+    }
+    controller->may_use_realtime =
+        !options->virtual_time && options->host->realtime != REALTIME_OFF && realtime_is_allowed();
+    controller->is_memory_locked = controller->may_use_realtime && memory_lock();
+    return controller;
+}
+
+static void finish_settlings(struct controller *controller, bool all)
+{
+    all |= controller->backplane == NULL || backplane_is_settled(controller->backplane);
+    for (struct settling **link = &controller->settlings; *link != NULL;) {
+        struct settling settling = **link;
+        if (!all && clock_now() < settling.deadline_ns) {
+            link = &(*link)->next;
+            continue;
+        }
+        free(*link);
+        *link = settling.next;
+        settling.handler(settling.context);
+        /* The handler may have asked for another round. */
+        all = controller->backplane == NULL || backplane_is_settled(controller->backplane);
+    }
+}
+
+void controller_destroy(struct controller *controller)
+{
+    finish_settlings(controller, true);
+    services_destroy(controller->services);
+    deployment_destroy(controller->deployment);
+    worker_stop(&controller->worker);
+    release(controller);
+}
+
+void controller_settle(struct controller *controller, void (*handler)(void *context), void *context)
+{
+    if (controller->options.virtual_time || controller->backplane == NULL ||
+        backplane_is_settled(controller->backplane)) {
+        handler(context);
+        return;
+    }
+    struct settling settling = {controller->settlings, clock_now() + SETTLING_PATIENCE, handler,
+                                context};
+    controller->settlings = duplicate(&settling, sizeof settling);
+}
+
+static void drain_logs(struct controller *controller, struct instance *instance)
+{
+    const struct plan *plan = &instance->linkage.plan;
+    for (uint32_t i = 0; i < plan->task_count && instance->image.memory != NULL; i++)
+        journal_drain(&controller->journal, &instance->image.tasks[i].log, plan->tasks[i].name,
+                      &instance->log_lost[i]);
+}
+
+void controller_poll(struct controller *controller)
+{
+    eventfd_t count = 0;
+    eventfd_read(controller->host.wake, &count);
+    do {
+        struct instance *instance =
+            controller->deployment ? controller->deployment->instance : NULL;
+        if (instance != NULL) {
+            calls_poll(instance);
+            drain_logs(controller, instance);
+        }
+        if (controller->backplane != NULL)
+            backplane_report(controller->backplane, &controller->journal);
+        subscriptions_poll(controller->subscriptions);
+        finish_settlings(controller, false);
+    } while (operations_advance(controller));
+}
+
+void controller_wake(struct controller *controller)
+{
+    eventfd_write(controller->host.wake, 1);
+}
+
+struct instance *controller_instance(const struct controller *controller)
+{
+    struct instance *instance = controller->deployment ? controller->deployment->instance : NULL;
+    return instance_is_alive(instance) ? instance : NULL;
+}
+
+const struct project *controller_project(const struct controller *controller)
+{
+    return controller->deployment != NULL ? controller->deployment->project : NULL;
+}
+
+void controller_count_client(struct controller *controller, int change)
+{
+    controller->clients += (unsigned)change;
+    struct instance *instance = controller_instance(controller);
+    uint32_t event = change > 0 ? PLC_EVENT_LOGIN : PLC_EVENT_LOGOUT;
+    if (instance != NULL && controller->clients == (change > 0))
+        call_task(instance, instance->linkage.plan.handler_task, REQUEST_EVENT, &event,
+                  sizeof event, NULL, NULL);
+}
+
+void controller_remember_fault(struct controller *controller, json_t *report)
+{
+    json_array_append_new(controller->faults, report);
+    if (json_array_size(controller->faults) > FAULTS_KEPT)
+        json_array_remove(controller->faults, 0);
+}
+
+void controller_set_mode(struct controller *controller, enum plc_mode mode, const char *cause)
+{
+    bool is_new = mode != controller->mode;
+    char *copy = cause != NULL ? text_copy(cause) : NULL;
+    free(controller->cause);
+    controller->cause = copy;
+    controller->mode = mode;
+    if (copy != NULL)
+        journal_add(&controller->journal, PLC_ERROR, PLCD, "SAFE: %s", copy);
+    else if (is_new)
+        journal_add(&controller->journal, PLC_INFO, PLCD, "%s", mode_name(mode));
+    if (is_new)
+        services_tell_mode(controller->services, mode);
+}

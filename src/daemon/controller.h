@@ -1,0 +1,91 @@
+/* The supervisor's heart: the mode, what is loaded, and the operations that change them. It never
+ * blocks and knows no event loop: whoever owns it calls controller_poll() when its wake descriptor
+ * is readable, and every CONTROLLER_TICK. Only that thread may use it. */
+#ifndef DAEMON_CONTROLLER_H
+#define DAEMON_CONTROLLER_H
+
+#include "base/checksum.h"
+#include "daemon/deployment.h"
+#include "daemon/mode.h"
+#include "daemon/worker.h"
+#include "store/store.h"
+
+#define CONTROLLER_TICK MS(20)
+
+struct ev_loop;
+
+struct controller_options {
+    const struct host_config *host;
+    struct store *store;  /* NULL keeps nothing */
+    struct ev_loop *loop; /* for services; NULL runs none */
+    bool simulate;
+    bool virtual_time; /* the caller's thread becomes the conductor */
+};
+
+/* On success `messages` holds warnings, if any; on failure, why. It is valid during the call. */
+typedef void operation_handler(void *context, bool ok, const char *messages);
+
+struct controller {
+    struct controller_options options;
+    struct instance_host host;
+    struct gate gate;
+    struct worker worker;
+    struct journal journal;
+    bool may_use_realtime, is_memory_locked;
+
+    enum plc_mode mode;
+    char *cause;    /* of SAFE, else NULL */
+    json_t *faults; /* oldest first */
+    uint32_t runs;
+    unsigned clients;
+
+    /* What the store holds, to skip writes that would change nothing. */
+    enum plc_mode stored_mode;
+    struct checksum stored_bundle;
+
+    struct deployment *deployment; /* or NULL; its backplane and services have moved below */
+    struct backplane *backplane;   /* or NULL */
+    struct service *services;
+    struct operation *operations; /* the first is under way */
+
+    struct force *forces;
+    struct subscriptions *subscriptions;
+    struct settling *settlings;
+};
+
+/* It starts in SAFE with nothing loaded. NULL on failure. */
+struct controller *controller_create(const struct controller_options *options, struct error *error);
+/* After an EVENT_SHUTDOWN has been answered. */
+void controller_destroy(struct controller *controller);
+void controller_poll(struct controller *controller);
+/* Has the owner poll soon. */
+void controller_wake(struct controller *controller);
+
+struct order {
+    enum mode_event event;
+    struct buffer bundle; /* for the events that load one; the controller takes it over */
+    const char *path;     /* of its plc.yaml, for messages; or NULL */
+    bool stay_stopped;
+};
+
+/* Queues an operation. Its handler, which may be NULL, runs from a later controller_poll(). */
+void controller_order(struct controller *controller, struct order order, operation_handler *handler,
+                      void *context);
+
+/* Counts the clients of the control socket, for the login and logout events. */
+void controller_count_client(struct controller *controller, int change);
+
+/* Runs `handler` once the rounds that buses were asked for are done, or have taken too long. In
+ * virtual time it waits for nothing. */
+void controller_settle(struct controller *controller, void (*handler)(void *context),
+                       void *context);
+
+/* NULL unless an application is loaded and alive. */
+struct instance *controller_instance(const struct controller *controller);
+/* NULL if none is loaded. */
+const struct project *controller_project(const struct controller *controller);
+/* Takes over the report. */
+void controller_remember_fault(struct controller *controller, json_t *report);
+void controller_set_mode(struct controller *controller, enum plc_mode mode, const char *cause);
+
+#endif

@@ -1,0 +1,101 @@
+/* Takes a bundle through every check, as far as its errors allow. */
+#include "daemon/deployment.h"
+
+#include "base/schema.h"
+#include "daemon/fault.h"
+#include "daemon/services.h"
+
+#include <stdlib.h>
+
+static void choose_scheduling(struct deployment *deployment,
+                              const struct deployment_options *options,
+                              struct plc_reporter *reporter)
+{
+    const struct project *project = deployment->project;
+    const struct host_config *host = options->project.host;
+    bool is_off = project->realtime == REALTIME_OFF || (host && host->realtime == REALTIME_OFF);
+    deployment->realtime = options->may_use_realtime && !is_off;
+    if (project->realtime == REALTIME_REQUIRED && !deployment->realtime &&
+        options->depth == DEPLOY_WHOLE && !timeline_is_active())
+        REPORT(reporter, place_of_key(project->root, "realtime"),
+               "realtime is required, but plcd may not use SCHED_FIFO here; %s",
+               is_off ? "plcd.yaml turns it off" : REALTIME_ADVICE);
+}
+
+static void pack_io_bundle(const struct bundle *bundle, struct buffer *bytes)
+{
+    struct bundle part = {.files = allocate(bundle->count, sizeof *part.files)};
+    for (size_t i = 0; i < bundle->count; i++) {
+        const char *name = bundle->files[i].name;
+        if (strcmp(name, BUNDLE_APPLICATION) != 0 &&
+            strncmp(name, BUNDLE_SOURCES, strlen(BUNDLE_SOURCES)) != 0)
+            part.files[part.count++] = bundle->files[i];
+    }
+    bundle_pack(&part, bytes);
+    free(part.files);
+}
+
+static void prepare_application(struct deployment *deployment, const struct bundle *bundle,
+                                const struct deployment_options *options,
+                                struct diagnostics *diagnostics)
+{
+    struct plc_reporter *reporter = &diagnostics->reporter;
+    struct instance *instance =
+        instance_launch(&options->host, bundle_find(bundle, BUNDLE_APPLICATION));
+    deployment->instance = instance;
+    if (instance->has_faulted)
+        return;
+    linkage_create(&instance->linkage, deployment->project, &instance->symbols, reporter);
+    deployment->services = services_create(deployment->project, &instance->linkage, bundle,
+                                           options->project.drivers, reporter);
+    if (diagnostics->errors == 0 && options->depth == DEPLOY_WHOLE)
+        instance_start(instance, deployment->realtime, true);
+}
+
+void deployment_prepare(struct deployment *deployment, const struct deployment_options *options,
+                        struct diagnostics *diagnostics)
+{
+    struct plc_reporter *reporter = &diagnostics->reporter;
+    struct bundle bundle = {0};
+    struct error error;
+    if (bundle_unpack(buffer_text(&deployment->bundle), deployment->bundle.size, &bundle, &error))
+        deployment->project = project_read(&bundle, &options->project, diagnostics);
+    else
+        REPORT(reporter, NULL, "%s", error.text);
+    if (deployment->project != NULL) {
+        choose_scheduling(deployment, options, reporter);
+        if (deployment->project->has_sound_buses)
+            deployment->backplane = backplane_create(deployment->project, reporter);
+        if (deployment->backplane == NULL && diagnostics->errors == 0)
+            REPORT(reporter, NULL, "a driver refused its settings without saying why");
+        if (options->depth != DEPLOY_IO)
+            prepare_application(deployment, &bundle, options, diagnostics);
+        pack_io_bundle(&bundle, &deployment->io_bundle);
+    }
+    bundle_free(&bundle);
+}
+
+void deployment_report_fault(const struct deployment *deployment, struct plc_reporter *reporter)
+{
+    if (deployment->instance == NULL || !deployment->instance->has_faulted ||
+        !deployment->instance->has_ended)
+        return;
+    const struct project *project = deployment->project;
+    json_t *report = fault_report(deployment->instance, project->name);
+    REPORT(reporter, project->application != NULL ? project->application : project->sources, "%s",
+           json_text_at(report, "cause"));
+    json_decref(report);
+}
+
+void deployment_destroy(struct deployment *deployment)
+{
+    if (deployment == NULL)
+        return;
+    services_destroy(deployment->services);
+    instance_destroy(deployment->instance);
+    backplane_destroy(deployment->backplane);
+    project_release(deployment->project);
+    buffer_free(&deployment->bundle);
+    buffer_free(&deployment->io_bundle);
+    free(deployment);
+}

@@ -1,0 +1,183 @@
+/* Keeps the list of forces, and sends it to the tasks and buses whenever it changes. */
+#include "daemon/forces.h"
+
+#include <stdlib.h>
+
+/* What a change concerns. */
+struct reach {
+    bool tasks[TASK_LIMIT], buses[BUS_LIMIT];
+};
+
+static void extend(struct reach *reach, const struct target *target)
+{
+    if (target->task != NO_TASK)
+        reach->tasks[target->task] = true;
+    for (uint32_t i = 0; i < target->transfers.count; i++)
+        reach->buses[target->transfers.items[i].bus] = true;
+}
+
+static void send_to_task(const struct controller *controller, struct errand *errand, uint32_t task)
+{
+    struct buffer request = {0};
+    for (const struct force *force = controller->forces; force != NULL; force = force->next) {
+        if (force->assignment.target.task == task)
+            assignment_pack(&force->assignment, &request);
+    }
+    errand_call(errand, task, REQUEST_FORCES, &request);
+    buffer_free(&request);
+}
+
+static void send_to_bus(const struct controller *controller, struct bus *bus)
+{
+    struct layer inputs = layer_new(bus->hal.input_size);
+    struct layer outputs = layer_new(bus->hal.output_size);
+    for (const struct force *force = controller->forces; force != NULL; force = force->next) {
+        const struct target *target = &force->assignment.target;
+        for (uint32_t i = 0; i < target->transfers.count; i++) {
+            if (target->transfers.items[i].bus == bus->index)
+                layer_put(target->is_output ? &outputs : &inputs, &target->transfers.items[i],
+                          force->assignment.bytes);
+        }
+    }
+    bus_replace_layer(bus, LAYER_FORCED_INPUTS, inputs);
+    bus_replace_layer(bus, LAYER_FORCED_OUTPUTS, outputs);
+}
+
+static void send(struct controller *controller, const struct reach *reach, done_handler *handler,
+                 void *context)
+{
+    struct errand *errand = errand_begin(controller, handler, context);
+    for (uint32_t task = 0; task < TASK_LIMIT; task++) {
+        if (reach->tasks[task])
+            send_to_task(controller, errand, task);
+    }
+    for (uint32_t bus = 0; bus < BUS_LIMIT; bus++) {
+        if (reach->buses[bus]) {
+            send_to_bus(controller, &controller->backplane->buses[bus]);
+            errand_touch_bus(errand, bus);
+        }
+    }
+    errand_end(errand);
+}
+
+/* Drops the forces that touch `target` and are at most `bits` wide; with no target, all. */
+static void drop(struct controller *controller, const struct target *target, uint64_t bits,
+                 struct reach *reach)
+{
+    for (struct force **link = &controller->forces; *link != NULL;) {
+        struct force *force = *link;
+        const struct target *forced = &force->assignment.target;
+        if (target != NULL && (!targets_overlap(forced, target) || target_bits(forced) > bits)) {
+            link = &force->next;
+            continue;
+        }
+        extend(reach, forced);
+        *link = force->next;
+        assignment_free(&force->assignment);
+        free(force);
+    }
+}
+
+static bool is_replaced(const struct target *forced, const struct assignments *list)
+{
+    for (size_t i = 0; i < list->count; i++) {
+        const struct target *target = &list->items[i].target;
+        if (targets_overlap(forced, target) && target_bits(forced) <= target_bits(target))
+            return true;
+    }
+    return false;
+}
+
+static bool add_cost(size_t *sizes, const struct assignment *assignment)
+{
+    if (assignment->target.task == NO_TASK)
+        return true;
+    struct buffer request = {0};
+    assignment_pack(assignment, &request);
+    sizes[assignment->target.task] += request.size;
+    buffer_free(&request);
+    return sizes[assignment->target.task] <= REQUEST_LIMIT;
+}
+
+static bool has_room(const struct controller *controller, const struct assignments *list,
+                     struct error *error)
+{
+    size_t sizes[TASK_LIMIT] = {0};
+    size_t count = list->count;
+    bool fits = count <= FORCE_LIMIT;
+    for (size_t i = 0; fits && i < list->count; i++)
+        fits = add_cost(sizes, &list->items[i]);
+    for (const struct force *force = controller->forces; fits && force != NULL;
+         force = force->next) {
+        if (!is_replaced(&force->assignment.target, list))
+            fits = ++count <= FORCE_LIMIT && add_cost(sizes, &force->assignment);
+    }
+    return fits ||
+           FAIL(error, "that passes the limit of %d forces, or of %d KiB of them in one task",
+                FORCE_LIMIT, REQUEST_LIMIT / 1024);
+}
+
+void forces_add(struct controller *controller, struct assignments *list, done_handler *handler,
+                void *context)
+{
+    struct error error = {"nothing can be forced while no application is running"};
+    if (controller_instance(controller) == NULL || !has_room(controller, list, &error)) {
+        handler(context, error.text);
+        return;
+    }
+    struct reach reach = {0};
+    for (const struct assignment *item = list->items; item < list->items + list->count; item++) {
+        drop(controller, &item->target, target_bits(&item->target), &reach);
+        extend(&reach, &item->target);
+        struct force **end = &controller->forces;
+        while (*end != NULL)
+            end = &(*end)->next;
+        *end = duplicate(&(struct force){NULL, *item}, sizeof **end);
+        journal_add(&controller->journal, PLC_WARNING, PLCD, "forced %s", item->name);
+    }
+    list->count = 0;
+    send(controller, &reach, handler, context);
+}
+
+void forces_remove(struct controller *controller, json_t *names, done_handler *handler,
+                   void *context)
+{
+    struct assignments list = {0};
+    struct error error = {"a name must be a text"};
+    bool ok = true;
+    for (size_t i = 0; ok && i < json_array_size(names); i++) {
+        const char *name = json_string_value(json_array_get(names, i));
+        ok = name != NULL && assignments_add(&list, controller, name, &error) != NULL;
+    }
+    struct reach reach = {0};
+    if (ok && controller->forces != NULL) {
+        for (size_t i = 0; i < list.count; i++) {
+            drop(controller, &list.items[i].target, UINT64_MAX, &reach);
+            journal_add(&controller->journal, PLC_INFO, PLCD, "unforced %s", list.items[i].name);
+        }
+        if (list.count == 0) {
+            drop(controller, NULL, 0, &reach);
+            journal_add(&controller->journal, PLC_INFO, PLCD, "unforced everything");
+        }
+    }
+    assignments_free(&list);
+    if (ok)
+        send(controller, &reach, handler, context);
+    else
+        handler(context, error.text);
+}
+
+void forces_forget(struct controller *controller)
+{
+    struct reach reach = {0};
+    drop(controller, NULL, 0, &reach);
+}
+
+const char *forces_covering(const struct controller *controller, const struct target *target)
+{
+    for (const struct force *force = controller->forces; force != NULL; force = force->next) {
+        if (targets_overlap(&force->assignment.target, target))
+            return force->assignment.name;
+    }
+    return NULL;
+}

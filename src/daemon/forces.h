@@ -1,0 +1,30 @@
+/* Values that override the application and the buses until they are taken off. A force lies on
+ * the variable, before and after each cycle, and on the bus, where only the safe values beat it.
+ * For the loop's thread. */
+#ifndef DAEMON_FORCES_H
+#define DAEMON_FORCES_H
+
+#include "daemon/access.h"
+
+enum {
+    FORCE_LIMIT = 1024
+};
+
+struct force {
+    struct force *next; /* oldest first; a later one lies on top */
+    struct assignment assignment;
+};
+
+/* Forces all or nothing, and empties the list. A force replaces those that it covers. */
+void forces_add(struct controller *controller, struct assignments *list, done_handler *handler,
+                void *context);
+/* Takes off the forces that touch the names in a JSON list; with an empty list, all. */
+void forces_remove(struct controller *controller, json_t *names, done_handler *handler,
+                   void *context);
+/* For when the runner is gone. */
+void forces_forget(struct controller *controller);
+
+/* The name of a force that touches the target, or NULL. */
+const char *forces_covering(const struct controller *controller, const struct target *target);
+
+#endif

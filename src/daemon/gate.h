@@ -1,0 +1,42 @@
+/* The one switch between the application's outputs and the safe values. Any thread may close it,
+ * and closing waits for nothing. */
+#ifndef DAEMON_GATE_H
+#define DAEMON_GATE_H
+
+#include "image/image.h"
+
+struct gate {
+    struct commons *commons;
+    _Atomic int64_t origin_ns;
+    _Atomic uint32_t run;      /* the only one whose outputs pass; 0 while closed */
+    _Atomic uint32_t closings; /* each is answered by a write of safe values on every bus */
+};
+
+static inline void gate_ring(struct gate *gate)
+{
+    for (size_t i = 0; i < BUS_LIMIT; i++)
+        bell_ring(&gate->commons->bus_bells[i]);
+}
+
+static inline void gate_open(struct gate *gate, struct run run)
+{
+    gate->origin_ns = run.origin_ns;
+    gate->run = run.number;
+    gate_ring(gate);
+}
+
+/* Only if that run is the open one, so that the end of a runner cannot close its successor's. */
+static inline void gate_close_run(struct gate *gate, uint32_t run)
+{
+    if (run != 0 && atomic_compare_exchange_strong(&gate->run, &run, 0)) {
+        gate->closings++;
+        gate_ring(gate);
+    }
+}
+
+static inline void gate_close(struct gate *gate)
+{
+    gate_close_run(gate, gate->run);
+}
+
+#endif

@@ -1,0 +1,65 @@
+/* A runner process, as the supervisor holds it. Several can exist at once. */
+#ifndef DAEMON_INSTANCE_H
+#define DAEMON_INSTANCE_H
+
+#include "base/thread.h"
+#include "daemon/gate.h"
+#include "image/message.h"
+#include "project/linkage.h"
+
+/* What all instances of a supervisor start from. */
+struct instance_host {
+    struct gate *gate;
+    int commons, wake;
+};
+
+/* `reply` is NULL if the runner ended first, and is otherwise valid during the call. */
+typedef void call_handler(void *context, const uint8_t *reply);
+
+/* How a runner ended. */
+struct ending {
+    struct fault_record record; /* its kind is 0 if the runner left none */
+    int status;                 /* as wait() gave it */
+    bool did_not_run;           /* a watchdog fault of a task that got no turn */
+};
+
+struct instance {
+    pid_t process; /* 0 if it never started */
+    int socket, application, memory;
+    struct gate *gate;
+    int wake;
+    struct symbols symbols;
+    struct linkage linkage;
+    struct image image;
+    bool is_memory_locked;
+
+    struct thread guard;
+    bool has_guard;
+    _Atomic uint32_t run; /* the gate is open for it, and it should cycle; or 0 */
+    _Atomic bool must_end, has_faulted, has_ended;
+    struct ending ending; /* once it has ended */
+
+    /* The loop's own. */
+    struct call *calls[TASK_LIMIT]; /* the first of each task is in its mailbox */
+    uint64_t log_lost[TASK_LIMIT];
+};
+
+/* These two block, and run on a thread that lasts. Launching loads the application and reads its
+ * symbols. Once the caller has linked them, starting sets up the tasks, stopped, and the guard.
+ * After a failure of either, the instance has faulted and ended. */
+struct instance *instance_launch(const struct instance_host *host, const struct bundle_file *file);
+void instance_start(struct instance *instance, bool realtime, bool side_effects);
+/* Ends a runner that has no guard yet, as unusable. */
+void instance_abandon(struct instance *instance, const char *cause);
+
+/* Returns at once; `has_ended` follows, with a write to the wake descriptor. */
+void instance_end(struct instance *instance);
+/* Blocks until the runner has ended. No call may be waiting. NULL is allowed. */
+void instance_destroy(struct instance *instance);
+
+static inline bool instance_is_alive(const struct instance *instance)
+{
+    return instance != NULL && !instance->has_faulted && !instance->must_end;
+}
+
+#endif

@@ -1,0 +1,119 @@
+/* Keeps and prints the log. */
+#include "daemon/journal.h"
+
+#include "base/clock.h"
+#include "base/encoding.h"
+#include "base/file.h"
+#include "base/literal.h"
+#include "base/log_record.h"
+#include "base/memory.h"
+
+#include <inttypes.h>
+#include <poll.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+enum {
+    TEXT_LIMIT = 2000,
+    DRAIN_LIMIT = 2000, /* at a time, so that a flood cannot hold up the loop */
+};
+
+static const char *level_word(enum plc_level level)
+{
+    return level == PLC_ERROR     ? "error"
+           : level == PLC_WARNING ? "warning"
+           : level == PLC_DEBUG   ? "debug"
+                                  : "info";
+}
+
+static void print(const struct journal *journal, const struct journal_entry *entry)
+{
+    /* The controller must not stall because nobody reads its standard error. */
+    struct pollfd output = {.fd = STDERR_FILENO, .events = POLLOUT};
+    if (journal->is_simulated ? strcmp(entry->source, PLCD) == 0 : poll(&output, 1, 0) != 1)
+        return;
+    struct buffer line = {0};
+    if (journal->is_simulated)
+        buffer_printf(&line, "[%s] ", format_duration((uint64_t)clock_now()).text);
+    buffer_printf(&line, "%s: ", entry->source);
+    if (entry->level != PLC_INFO)
+        buffer_printf(&line, "%s: ", level_word(entry->level));
+    buffer_printf(&line, "%s\n", entry->text);
+    write_all(STDERR_FILENO, line.bytes, line.size);
+    buffer_free(&line);
+}
+
+void journal_add(struct journal *journal, enum plc_level level, const char *source,
+                 const char *format, ...)
+{
+    struct buffer text = {0};
+    va_list values;
+    va_start(values, format);
+    buffer_vprintf(&text, format, values);
+    va_end(values);
+    while (text.size > 0 && text.bytes[text.size - 1] == '\n')
+        buffer_truncate(&text, text.size - 1);
+    struct buffer clean = {0};
+    text_add_printable(&clean, buffer_text(&text), MIN(text.size, TEXT_LIMIT));
+    buffer_free(&text);
+
+    struct journal_entry *entry = &journal->entries[journal->count++ % JOURNAL_LENGTH];
+    free(entry->source);
+    free(entry->text);
+    *entry = (struct journal_entry){clock_calendar_now(), level, text_copy(source),
+                                    text_copy(buffer_text(&clean))};
+    buffer_free(&clean);
+    print(journal, entry);
+}
+
+void journal_add_lines(struct journal *journal, enum plc_level level, const char *text)
+{
+    while (*text != '\0') {
+        size_t length = strcspn(text, "\n");
+        journal_add(journal, level, PLCD, "%.*s", (int)length, text);
+        text += length + (text[length] == '\n');
+    }
+}
+
+void journal_drain(struct journal *journal, const struct ring *ring, const char *source,
+                   uint64_t *lost)
+{
+    struct log_record record;
+    for (int i = 0; i < DRAIN_LIMIT; i++) {
+        record.size = ring_take(ring, record.bytes, sizeof record.bytes);
+        if (record.size == 0)
+            break;
+        struct buffer text = {0};
+        enum plc_level level = log_record_format(&record, &text);
+        journal_add(journal, level, source, "%s", buffer_text(&text));
+        buffer_free(&text);
+    }
+    uint64_t total = ring->writer->lost;
+    if (total != *lost)
+        journal_add(journal, PLC_WARNING, source,
+                    "%" PRIu64 " messages came too fast and were lost", total - *lost);
+    *lost = total;
+}
+
+json_t *journal_to_json(const struct journal *journal, uint64_t after, uint64_t limit)
+{
+    json_t *list = json_array();
+    uint64_t oldest = journal->count - MIN(journal->count, MIN(limit, JOURNAL_LENGTH));
+    for (uint64_t i = MAX(after, oldest); i < journal->count; i++) {
+        const struct journal_entry *entry = &journal->entries[i % JOURNAL_LENGTH];
+        json_array_append_new(
+            list, json_pack("{s:o, s:o, s:s, s:o, s:o}", "number", json_unsigned(i + 1), "time",
+                            json_calendar_time(entry->time_ns), "level", level_word(entry->level),
+                            "source", json_text(entry->source), "text", json_text(entry->text)));
+    }
+    return list;
+}
+
+void journal_free(struct journal *journal)
+{
+    for (size_t i = 0; i < JOURNAL_LENGTH; i++) {
+        free(journal->entries[i].source);
+        free(journal->entries[i].text);
+    }
+}

@@ -1,0 +1,37 @@
+/* The controller's log: the last entries in memory, and a copy on standard error. Only the loop's
+ * thread may call; real-time threads log through a ring. */
+#ifndef DAEMON_JOURNAL_H
+#define DAEMON_JOURNAL_H
+
+#include "base/json.h"
+#include "image/ring.h"
+
+enum {
+    JOURNAL_LENGTH = 1000
+};
+
+struct journal {
+    struct journal_entry {
+        int64_t time_ns;
+        enum plc_level level;
+        char *source, *text;
+    } entries[JOURNAL_LENGTH];
+    uint64_t count;    /* ever written */
+    bool is_simulated; /* stamps with virtual time, and prints only what others than plcd say */
+};
+
+#define PLCD "plcd"
+
+void journal_add(struct journal *journal, enum plc_level level, const char *source,
+                 const char *format, ...) PLC_PRINTF(4, 5);
+/* One entry for each line. */
+void journal_add_lines(struct journal *journal, enum plc_level level, const char *text);
+/* Formats what is waiting in a ring of log records. `*lost` remembers the losses already told. */
+void journal_drain(struct journal *journal, const struct ring *ring, const char *source,
+                   uint64_t *lost);
+
+/* At most the last `limit` of the entries whose number is above `after`. They count from 1. */
+json_t *journal_to_json(const struct journal *journal, uint64_t after, uint64_t limit);
+void journal_free(struct journal *journal);
+
+#endif

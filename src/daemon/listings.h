@@ -1,0 +1,10 @@
+/* The commands that list channels and variables with their values. */
+#ifndef DAEMON_LISTINGS_H
+#define DAEMON_LISTINGS_H
+
+#include "daemon/commands.h"
+
+void run_io(struct request *request);
+void run_vars(struct request *request);
+
+#endif

@@ -1,0 +1,27 @@
+/* What the supervisor does for a service that runs. For the loop's thread. */
+#ifndef DAEMON_SERVICE_HOST_H
+#define DAEMON_SERVICE_HOST_H
+
+#include "daemon/controller.h"
+
+#include <plc/service.h>
+
+struct service {
+    struct plc_service_host host; /* first, so that the plugin's calls lead back here */
+    struct service *next;
+    const char *name;
+    struct project *project; /* holds its name and its code */
+    const struct plc_service *table;
+    void *instance;
+    struct buffer fingerprint;
+    bool is_started;
+
+    struct controller *controller;
+    struct callback *callbacks; /* what is yet to be told to it */
+};
+
+void service_host_open(struct service *service, struct controller *controller);
+/* Afterwards none of the service's handlers runs. Also for one that was never opened. */
+void service_host_close(struct service *service);
+
+#endif

@@ -1,0 +1,112 @@
+/* Describes the controller as JSON. */
+#include "daemon/status.h"
+
+#include "daemon/forces.h"
+
+#include <math.h>
+
+/* To a tenth. */
+static json_t *microseconds(int64_t time_ns)
+{
+    return json_real(round((double)time_ns / 100) / 10);
+}
+
+static json_t *describe_histogram(const struct histogram *histogram)
+{
+    struct percentiles percentiles = histogram_summarise(histogram);
+    return json_pack("{s:o, s:o, s:o}", "p50", microseconds(percentiles.p50_ns), "p99",
+                     microseconds(percentiles.p99_ns), "max", microseconds(percentiles.max_ns));
+}
+
+static json_t *describe_task(const struct task_config *config, const struct task_report *report)
+{
+    return json_pack(
+        "{s:o, s:s, s:I, s:o, s:o, s:o, s:o, s:o, s:o, s:o}", "name", json_text(config->name),
+        "policy", report->is_realtime ? "fifo" : "other", "priority", (json_int_t)config->priority,
+        "period_us", config->period_ns > 0 ? microseconds(config->period_ns) : json_null(), "event",
+        json_text(config->event != NULL ? config->event->text : NULL), "cycles",
+        json_unsigned(report->cycles), "overruns", json_unsigned(report->overruns), "skipped",
+        json_unsigned(report->skipped), "latency_us", describe_histogram(&report->latency),
+        "exec_us", describe_histogram(&report->exec));
+}
+
+static json_t *describe_tasks(const struct deployment *deployment)
+{
+    json_t *tasks = json_array();
+    const struct instance *instance = deployment != NULL ? deployment->instance : NULL;
+    for (uint32_t i = 0; instance && instance->image.memory && i < deployment->project->task_count;
+         i++)
+        json_array_append_new(
+            tasks, describe_task(&deployment->project->tasks[i], instance->image.tasks[i].report));
+    return tasks;
+}
+
+static json_t *describe_bus(const struct bus *bus)
+{
+    static const char *const states[] = {"starting", "ok", "degraded", "down"};
+    enum plc_bus_state state = bus_state(bus);
+    uint64_t present = state != PLC_BUS_DOWN ? bus->report.present : 0;
+    json_t *modules = json_array();
+    for (size_t i = 0; i < bus->hal.module_count; i++)
+        json_array_append_new(modules, json_pack("{s:i, s:o, s:o, s:b}", "position", (int)i + 1,
+                                                 "type", json_text(bus->hal.modules[i]->type),
+                                                 "name", json_text(bus->config->modules[i].name),
+                                                 "present", (int)(present >> i & 1)));
+    return json_pack("{s:o, s:o, s:s, s:o, s:o, s:o}", "name", json_text(bus->hal.name), "driver",
+                     json_text(bus->config->driver_name), "state", states[state], "transactions",
+                     json_unsigned(bus->report.transactions), "errors",
+                     json_unsigned(bus->report.errors), "modules", modules);
+}
+
+static json_t *describe_buses(const struct backplane *backplane)
+{
+    json_t *buses = json_array();
+    for (uint32_t i = 0; backplane != NULL && i < backplane->bus_count; i++)
+        json_array_append_new(buses, describe_bus(&backplane->buses[i]));
+    return buses;
+}
+
+static json_t *describe_forces(const struct request *request)
+{
+    json_t *forces = json_object();
+    for (const struct force *force = request->controller->forces; force != NULL;
+         force = force->next) {
+        const struct assignment *forced = &force->assignment;
+        json_object_set_new(forces, forced->name,
+                            request_value(request, forced->target.type, forced->bytes));
+    }
+    return forces;
+}
+
+void run_status(struct request *request)
+{
+    const struct controller *controller = request->controller;
+    const struct deployment *deployment = controller->deployment;
+    const struct instance *instance = controller_instance(controller);
+    bool realtime = deployment != NULL ? deployment->realtime : controller->may_use_realtime;
+    bool is_locked =
+        controller->is_memory_locked && (instance == NULL || instance->is_memory_locked);
+    request_succeed(
+        request,
+        json_pack("{s:s, s:o, s:o, s:o, s:b, s:b, s:b, s:o, s:o, s:o, s:n}", "mode",
+                  mode_name(controller->mode), "cause", json_text(controller->cause), "project",
+                  json_text(deployment != NULL ? deployment->project->name : NULL), "runner_pid",
+                  instance != NULL ? json_integer(instance->process) : json_null(), "simulated",
+                  controller->options.simulate, "realtime", realtime, "memory_locked", is_locked,
+                  "forced", describe_forces(request), "tasks", describe_tasks(deployment), "buses",
+                  describe_buses(controller->backplane), "standby"));
+}
+
+void run_log(struct request *request)
+{
+    const json_t *lines = json_object_get(request->body, "lines");
+    json_int_t after = json_integer_value(json_object_get(request->body, "after"));
+    json_int_t limit = lines != NULL ? json_integer_value(lines) : JOURNAL_LENGTH;
+    request_succeed(request, journal_to_json(&request->controller->journal, (uint64_t)MAX(after, 0),
+                                             (uint64_t)MAX(limit, 0)));
+}
+
+void run_faults(struct request *request)
+{
+    request_succeed(request, json_incref(request->controller->faults));
+}

@@ -1,0 +1,32 @@
+/* Delivers the values of every cycle to those who asked for them. Subscriptions hold names, so
+ * they outlive applications. For the loop's thread. */
+#ifndef DAEMON_SUBSCRIPTIONS_H
+#define DAEMON_SUBSCRIPTIONS_H
+
+#include "daemon/access.h"
+
+#include <plc/service.h>
+
+struct sample {
+    uint64_t cycle, time_ns, lost; /* as in struct plc_sample */
+    const struct named_value *values;
+    size_t count;
+};
+
+/* May subscribe and unsubscribe. The sample is valid during the call. */
+typedef void sample_handler(void *context, const struct sample *sample);
+
+struct subscriptions *subscriptions_create(struct controller *controller);
+void subscriptions_destroy(struct subscriptions *subscriptions);
+/* Looks every name up again, after the application or the buses have changed. */
+void subscriptions_bind(struct subscriptions *subscriptions);
+void subscriptions_poll(struct subscriptions *subscriptions);
+
+/* `names` is a JSON list of texts. The first sample comes without waiting for a cycle. */
+struct plc_subscription *subscribe(struct subscriptions *subscriptions, json_t *names,
+                                   sample_handler *handler, void *context);
+/* Why it gets no samples from what is loaded now, or NULL if it does. */
+const char *subscription_problem(const struct plc_subscription *subscription);
+void unsubscribe(struct plc_subscription *subscription);
+
+#endif

@@ -1,0 +1,62 @@
+/* Turns a subscription into replies. */
+#include "daemon/watch_stream.h"
+
+#include "daemon/subscriptions.h"
+
+#include <stdlib.h>
+
+struct watch_stream {
+    struct request *request;
+    struct plc_subscription *subscription;
+    struct buffer last;
+};
+
+static void take_sample(void *context, const struct sample *sample)
+{
+    struct watch_stream *stream = context;
+    struct buffer now = {0};
+    for (size_t i = 0; i < sample->count; i++)
+        buffer_add(&now, sample->values[i].bytes, sample->values[i].type->size);
+    bool is_new = !buffers_match(&now, &stream->last);
+    buffer_free(&stream->last);
+    stream->last = now;
+    if (!is_new)
+        return;
+    const struct request *request = stream->request;
+    json_t *result =
+        json_pack("{s:o, s:o, s:o, s:o}", "cycle", json_unsigned(sample->cycle), "time_us",
+                  json_unsigned(sample->time_ns / US(1)), "lost", json_unsigned(sample->lost),
+                  "values", request_values(request, sample->values, sample->count));
+    request->handler(request->context, result, NULL);
+    json_decref(result);
+}
+
+void run_watch(struct request *request)
+{
+    if (request->stream == NULL) {
+        request_fail(request, "watch needs a connection that takes many replies");
+        return;
+    }
+    json_t *names = request_names(request);
+    if (names == NULL)
+        return;
+    struct watch_stream *stream = allocate(1, sizeof *stream);
+    stream->request = request;
+    stream->subscription =
+        subscribe(request->controller->subscriptions, names, take_sample, stream);
+    if (subscription_problem(stream->subscription) == NULL) {
+        *request->stream = stream;
+        return;
+    }
+    unsubscribe(stream->subscription);
+    request_fail(request, subscription_problem(stream->subscription));
+    free(stream);
+}
+
+void watch_end(struct watch_stream *stream)
+{
+    unsubscribe(stream->subscription);
+    request_free(stream->request);
+    buffer_free(&stream->last);
+    free(stream);
+}

@@ -1,0 +1,21 @@
+/* What plcctl's commands do. The number of arguments and the options have been checked. */
+#ifndef PLCCTL_ACTIONS_H
+#define PLCCTL_ACTIONS_H
+
+#include "plcctl/invocation.h"
+#include "project/build.h"
+
+typedef enum exit_status action(const struct invocation *invocation);
+
+/* Offline. */
+action do_new, do_check, do_build, do_sim, do_test;
+/* Online. */
+action do_status, do_io, do_vars, do_log, do_faults, do_load, do_operate, do_get, do_assign,
+    do_unforce, do_watch, do_backplane;
+
+/* Builds the project or the sources that the arguments name, or else the current folder. Prints
+ * the errors or warnings. The caller frees the build whatever the result. */
+bool build_arguments(const struct invocation *invocation, const struct words *paths,
+                     struct build *build);
+
+#endif

@@ -1,0 +1,27 @@
+/* plcctl's end of the control socket. Each function prints its own failure, and returns the exit
+ * status that it calls for. */
+#ifndef PLCCTL_CONNECTION_H
+#define PLCCTL_CONNECTION_H
+
+#include "plcctl/invocation.h"
+
+struct connection {
+    const struct invocation *invocation;
+    int socket;
+    struct buffer input;
+    /* Of the last reply. Only the text is exact for every 64-bit integer. */
+    json_t *result;
+    struct buffer result_text;
+};
+
+/* The caller closes the connection whatever the result. */
+enum exit_status connection_open(struct connection *connection,
+                                 const struct invocation *invocation);
+void connection_close(struct connection *connection);
+
+/* Takes over the request, and waits for the first reply. `payload` may be NULL. */
+enum exit_status connection_ask(struct connection *connection, json_t *request,
+                                const struct buffer *payload);
+enum exit_status connection_receive(struct connection *connection, int64_t patience_ns);
+
+#endif

@@ -1,0 +1,228 @@
+/* Turns results into text and tables. */
+#include "plcctl/display.h"
+
+#include "base/literal.h"
+#include "base/units.h"
+#include "plcctl/output.h"
+
+#include <math.h>
+
+static double number_at(const json_t *object, const char *key)
+{
+    return json_number_value(json_object_get(object, key));
+}
+
+static bool truth_at(const json_t *object, const char *key)
+{
+    return json_is_true(json_object_get(object, key));
+}
+
+PLC_PRINTF(2, 3)
+static void add_fact(struct table *table, const char *format, ...)
+{
+    struct buffer text = {0};
+    va_list values;
+    va_start(values, format);
+    buffer_vprintf(&text, format, values);
+    va_end(values);
+    table_cell(table, "%s", buffer_text(&text));
+    table_end_row(table);
+    buffer_free(&text);
+}
+
+static void show_summary(json_t *status)
+{
+    struct table table = {0};
+    table_cell(&table, "mode");
+    add_fact(&table, "%s%s", json_text_at(status, "mode"),
+             truth_at(status, "simulated") ? " (simulated)" : "");
+    static const char *const texts[] = {"cause", "project"};
+    for (size_t i = 0; i < PLC_COUNT(texts); i++) {
+        if (json_is_string(json_object_get(status, texts[i]))) {
+            table_cell(&table, "%s", texts[i]);
+            add_fact(&table, "%s", json_text_at(status, texts[i]));
+        }
+    }
+    table_cell(&table, "scheduling");
+    add_fact(&table, "%s",
+             !truth_at(status, "realtime")       ? "normal, NOT real-time"
+             : truth_at(status, "memory_locked") ? "real-time, memory locked"
+                                                 : "real-time, memory NOT locked");
+    const char *name = NULL;
+    json_t *value = NULL;
+    json_object_foreach(json_object_get(status, "forced"), name, value) {
+        table_cell(&table, "FORCED");
+        add_fact(&table, "%s = %s", name, json_string_value(value));
+    }
+    table_print(&table);
+}
+
+static void add_percentiles(struct table *table, const json_t *figures)
+{
+    table_cell(table, "%.1f / %.1f / %.1f", number_at(figures, "p50"), number_at(figures, "p99"),
+               number_at(figures, "max"));
+}
+
+static void show_tasks(const json_t *tasks)
+{
+    struct table table = {0};
+    table_heading(
+        &table,
+        "TASK\tRUNS\tPRIORITY\tCYCLES\tOVERRUNS\tLATENCY us (p50/p99/max)\tEXEC us (p50/p99/max)");
+    for (size_t i = 0; i < json_array_size(tasks); i++) {
+        const json_t *task = json_array_get(tasks, i);
+        table_cell(&table, "%s", json_text_at(task, "name"));
+        if (number_at(task, "period_us") > 0)
+            table_cell(
+                &table, "every %s",
+                format_duration((uint64_t)llround(number_at(task, "period_us") * 1000)).text);
+        else
+            table_cell(&table, "on %s", json_text_at(task, "event"));
+        table_cell(&table, "%.0f %s", number_at(task, "priority"), json_text_at(task, "policy"));
+        table_cell(&table, "%.0f", number_at(task, "cycles"));
+        table_cell(&table, "%.0f", number_at(task, "overruns"));
+        add_percentiles(&table, json_object_get(task, "latency_us"));
+        add_percentiles(&table, json_object_get(task, "exec_us"));
+        table_end_row(&table);
+    }
+    table_print(&table);
+}
+
+static void add_modules(struct table *table, const json_t *modules)
+{
+    struct buffer lost = {0};
+    size_t present = 0;
+    for (size_t i = 0; i < json_array_size(modules); i++) {
+        const json_t *module = json_array_get(modules, i);
+        present += truth_at(module, "present");
+        if (!truth_at(module, "present"))
+            buffer_printf(&lost, "%s%zu (%s)", lost.size == 0 ? "; lost: " : ", ", i + 1,
+                          json_text_at(module, "type"));
+    }
+    table_cell(table, "%zu of %zu%s", present, json_array_size(modules), buffer_text(&lost));
+    buffer_free(&lost);
+}
+
+static void show_buses(const json_t *buses)
+{
+    struct table table = {0};
+    table_heading(&table, "BUS\tDRIVER\tSTATE\tTRANSACTIONS\tERRORS\tMODULES");
+    for (size_t i = 0; i < json_array_size(buses); i++) {
+        const json_t *bus = json_array_get(buses, i);
+        table_cell(&table, "%s", json_text_at(bus, "name"));
+        table_cell(&table, "%s", json_text_at(bus, "driver"));
+        table_cell(&table, "%s", json_text_at(bus, "state"));
+        table_cell(&table, "%.0f", number_at(bus, "transactions"));
+        table_cell(&table, "%.0f", number_at(bus, "errors"));
+        add_modules(&table, json_object_get(bus, "modules"));
+        table_end_row(&table);
+    }
+    table_print(&table);
+}
+
+void show_status(json_t *result)
+{
+    show_summary(result);
+    if (json_array_size(json_object_get(result, "tasks")) > 0) {
+        putchar('\n');
+        show_tasks(json_object_get(result, "tasks"));
+    }
+    if (json_array_size(json_object_get(result, "buses")) > 0) {
+        putchar('\n');
+        show_buses(json_object_get(result, "buses"));
+    }
+}
+
+void show_io(json_t *result)
+{
+    struct table table = {0};
+    table_heading(&table, "CHANNEL\tTERMINAL\tADDRESS\tVALUE");
+    for (size_t i = 0; i < json_array_size(result); i++) {
+        const json_t *channel = json_array_get(result, i);
+        const char *unit = json_text_at(channel, "unit");
+        table_cell(&table, "%s", json_text_at(channel, "name"));
+        table_cell(&table, "%s", json_text_at(channel, "terminal"));
+        table_cell(&table, "%s", json_text_at(channel, "address"));
+        table_cell(&table, "%s%s%s", json_text_at(channel, "value"), unit[0] != '\0' ? " " : "",
+                   unit);
+        table_cell(&table, "%s", truth_at(channel, "good") ? "" : "BAD");
+        table_cell(&table, "%s", truth_at(channel, "forced") ? "FORCED" : "");
+        table_end_row(&table);
+    }
+    table_print(&table);
+}
+
+void show_vars(json_t *result)
+{
+    struct table table = {0};
+    table_heading(&table, "NAME\tTYPE\tTASK\tVALUE");
+    for (size_t i = 0; i < json_array_size(result); i++) {
+        const json_t *variable = json_array_get(result, i);
+        const char *value = json_text_at(variable, "value");
+        table_cell(&table, "%s", json_text_at(variable, "name"));
+        table_cell(&table, "%s", json_text_at(variable, "type"));
+        table_cell(&table, "%s", json_text_at(variable, "task"));
+        table_cell(&table, "%s", value[0] != '\0' ? value : "...");
+        table_cell(&table, "%s", truth_at(variable, "forced") ? "FORCED" : "");
+        table_end_row(&table);
+    }
+    table_print(&table);
+}
+
+static void print_pairs(json_t *values, const char *lead, const char *separator)
+{
+    struct buffer text = {0};
+    const char *name = NULL;
+    json_t *value = NULL;
+    json_object_foreach(values, name, value)
+        buffer_printf(&text, "%s%s = %s", text.size == 0 ? lead : separator, name,
+                      json_string_value(value));
+    print_lines(stdout, buffer_text(&text));
+    buffer_free(&text);
+}
+
+void show_values(json_t *result)
+{
+    print_pairs(result, "", "\n");
+}
+
+void show_sample(json_t *result)
+{
+    char lead[96];
+    snprintf(lead, sizeof lead, "%10.3f s  cycle %-7.0f ", number_at(result, "time_us") / 1e6,
+             number_at(result, "cycle"));
+    print_pairs(json_object_get(result, "values"), lead, "  ");
+}
+
+void show_log(json_t *result)
+{
+    struct buffer text = {0};
+    for (size_t i = 0; i < json_array_size(result); i++) {
+        const json_t *entry = json_array_get(result, i);
+        buffer_printf(&text, "%s  %-7s  %s: %s\n", json_text_at(entry, "time"),
+                      json_text_at(entry, "level"), json_text_at(entry, "source"),
+                      json_text_at(entry, "text"));
+    }
+    print_lines(stdout, buffer_text(&text));
+    buffer_free(&text);
+}
+
+void show_faults(json_t *result)
+{
+    struct table table = {0};
+    if (json_array_size(result) == 0)
+        puts("no faults are stored");
+    for (size_t i = 0; i < json_array_size(result); i++) {
+        const json_t *fault = json_array_get(result, i);
+        table_cell(&table, "%s", json_text_at(fault, "time"));
+        table_cell(&table, "%s", json_text_at(fault, "project"));
+        add_fact(&table, "%s", json_text_at(fault, "cause"));
+    }
+    table_print(&table);
+}
+
+void show_mode(json_t *result)
+{
+    print_lines(stderr, json_text_at(result, "warnings"));
+    print_lines(stdout, json_text_at(result, "mode"));
+}

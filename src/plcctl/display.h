@@ -1,0 +1,16 @@
+/* Shows the results of commands to people. Values come as IEC text. */
+#ifndef PLCCTL_DISPLAY_H
+#define PLCCTL_DISPLAY_H
+
+#include <jansson.h>
+
+void show_status(json_t *result);
+void show_io(json_t *result);
+void show_vars(json_t *result);
+void show_values(json_t *result);
+void show_sample(json_t *result);
+void show_log(json_t *result);
+void show_faults(json_t *result);
+void show_mode(json_t *result);
+
+#endif

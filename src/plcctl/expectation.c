@@ -1,0 +1,152 @@
+/* Compares values. */
+#include "plcctl/expectation.h"
+
+#include "base/literal.h"
+#include "plcctl/scenario.h"
+#include "project/value.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/* Of the value, for a REAL that has been through some arithmetic. */
+#define RELATIVE_TOLERANCE 1e-6
+
+/* A duration counts as a number too, in its own unit. */
+static bool is_number(const struct plc_type *type)
+{
+    return type->kind > PLC_KIND_BOOL && type->kind < PLC_KIND_STRING;
+}
+
+static double number_of(const struct plc_type *type, const uint8_t *bytes)
+{
+    return transfer_number(
+        &(struct transfer){.value_kind = (uint8_t)type->kind, .size = type->size}, bytes);
+}
+
+static bool parse(struct expectation *expectation, const struct plc_node *node, struct error *error)
+{
+    json_t *value = node_to_json(node);
+    bool ok =
+        value_parse(expectation->target.type, value, expectation->bytes, expectation->mask, error);
+    json_decref(value);
+    return ok;
+}
+
+static bool parse_range(struct expectation *expectation, const struct plc_node *range,
+                        struct error *error)
+{
+    const struct plc_node *ends[] = {plc_node_find(range, "min"), plc_node_find(range, "max")};
+    double *limits[] = {&expectation->low, &expectation->high};
+    if (range->count == 0 || range->count != (ends[0] != NULL) + (uint32_t)(ends[1] != NULL))
+        return FAIL(error, "a range has a min, a max or both");
+    for (size_t i = 0; i < PLC_COUNT(ends); i++) {
+        if (ends[i] == NULL)
+            continue;
+        if (!parse(expectation, ends[i], error))
+            return false;
+        *limits[i] = number_of(expectation->target.type, expectation->bytes);
+        buffer_add_text(&expectation->wording, i == 0    ? "at least "
+                                               : ends[0] ? " and at most "
+                                                         : "at most ");
+        value_to_text(expectation->target.type, expectation->bytes, &expectation->wording);
+    }
+    return expectation->low <= expectation->high || FAIL(error, "min is above max");
+}
+
+/* One step of the converter, since a channel cannot tell finer values apart. */
+static double resolution_of(const struct target *target)
+{
+    const struct channel *channel = target->channel;
+    if (channel == NULL || channel_is_digital(channel))
+        return 0;
+    const struct plc_signal *signal = &channel->hal.signal;
+    return signal->encoding == PLC_ENCODING_F32 ? fabs(signal->bias) * RELATIVE_TOLERANCE
+                                                : fabs(signal->gain);
+}
+
+bool expectation_create(struct expectation *expectation, const struct controller *controller,
+                        const struct plc_node *name, const struct plc_node *value, double tolerance,
+                        struct error *error)
+{
+    *expectation = (struct expectation){.name = name, .low = -INFINITY, .high = INFINITY};
+    struct target *target = &expectation->target;
+    if (!access_find(controller, name->text, target, error))
+        return false;
+    const struct channel *channel = project_channel(controller_project(controller), name->text);
+    if (channel != NULL) {
+        target_free(target);
+        *target = target_of_channel(channel);
+    }
+    expectation->bytes = allocate(target->type->size, 1);
+    expectation->mask = allocate(target->type->size, 1);
+    expectation->actual = allocate(target->type->size, 1);
+    expectation->tolerance = tolerance;
+    expectation->is_range = value->kind == PLC_NODE_MAP && is_number(target->type);
+    if (!(expectation->is_range ? parse_range : parse)(expectation, value, error))
+        return FAIL(error, "%.80s: %s", name->text, error->text);
+    if (expectation->is_range)
+        return true;
+    json_t *given = node_to_json(value);
+    if (target->type->kind == PLC_KIND_STRUCT)
+        json_write(given, &expectation->wording);
+    else
+        value_to_text(target->type, expectation->bytes, &expectation->wording);
+    json_decref(given);
+    if (tolerance >= 0)
+        buffer_printf(&expectation->wording, " +/- %g", tolerance);
+    return true;
+}
+
+void expectation_free(struct expectation *expectation)
+{
+    target_free(&expectation->target);
+    free(expectation->bytes);
+    free(expectation->mask);
+    free(expectation->actual);
+    buffer_free(&expectation->wording);
+}
+
+static bool matches(const struct expectation *expectation, const struct plc_type *type,
+                    uint32_t offset)
+{
+    const uint8_t *wanted = expectation->bytes + offset;
+    const uint8_t *actual = expectation->actual + offset;
+    if (type->kind == PLC_KIND_ARRAY || type->kind == PLC_KIND_STRUCT) {
+        bool all = true;
+        for (uint32_t i = 0; all && i < type->count; i++)
+            all =
+                type->kind == PLC_KIND_ARRAY
+                    ? matches(expectation, type->element, offset + i * type->element->size)
+                    : matches(expectation, type->members[i].type, offset + type->members[i].offset);
+        return all;
+    }
+    if (!expectation->mask[offset])
+        return true;
+    if (type->kind == PLC_KIND_STRING)
+        return strncmp((const char *)wanted, (const char *)actual, type->size) == 0;
+    if (type->kind == PLC_KIND_BOOL)
+        return *wanted == (*actual != 0);
+    bool is_real = type->kind == PLC_KIND_REAL || type->kind == PLC_KIND_LREAL;
+    if (!is_real && expectation->tolerance <= 0)
+        return memcmp(wanted, actual, type->size) == 0;
+    double number = number_of(type, wanted);
+    double tolerance = expectation->tolerance >= 0 ? expectation->tolerance
+                                                   : MAX(fabs(number) * RELATIVE_TOLERANCE,
+                                                         resolution_of(&expectation->target));
+    return fabs(number_of(type, actual) - number) <= tolerance;
+}
+
+bool expectation_holds(const struct expectation *expectation)
+{
+    if (!expectation->is_range)
+        return matches(expectation, expectation->target.type, 0);
+    double number = number_of(expectation->target.type, expectation->actual);
+    return number >= expectation->low && number <= expectation->high;
+}
+
+void expectation_describe(const struct expectation *expectation, struct buffer *text)
+{
+    buffer_printf(text, "%s is ", expectation->name->text);
+    value_to_text(expectation->target.type, expectation->actual, text);
+    buffer_printf(text, ", expected %s", buffer_text(&expectation->wording));
+}

@@ -1,0 +1,167 @@
+/* plcctl: its commands, their help, and the checks on how they are called. */
+#include "base/suggest.h"
+#include "plcctl/actions.h"
+#include "plcctl/output.h"
+
+#include <signal.h>
+#include <string.h>
+
+#define MANY SIZE_MAX
+#define BIT(option) (1U << (option))
+
+static const struct command {
+    const char *name;
+    action *run;
+    size_t least, most; /* arguments */
+    unsigned options;   /* besides those that every command takes */
+    const char *usage, *summary, *details;
+} commands[] = {
+    {"new", do_new, 1, 1, 0, "DIR", "start a project",
+     "Writes a plc.yaml, a C program and a scenario that work on the simulator.\n"},
+    {"check", do_check, 0, MANY, 0, "[PROJECT]", "find all that would refuse a load",
+     "Compiles the sources, and checks plc.yaml against the application. Starts nothing.\n"},
+    {"build", do_build, 0, MANY, BIT(OPTION_OUTPUT), "[PROJECT] [-o BUNDLE]",
+     "make one file to load",
+     "The bundle is NAME.plcb unless -o says otherwise. $CC picks the compiler, and\n"
+     "$PLC_CFLAGS adds to its options.\n"},
+    {"sim", do_sim, 0, MANY, BIT(OPTION_CYCLES) | BIT(OPTION_SET) | BIT(OPTION_PRINT),
+     "[PROJECT | SOURCE...] --cycles N [--set NAME=VALUE]... [--print NAME]...",
+     "run some cycles in virtual time",
+     "Runs N cycles of the fastest task (default 1), with every bus simulated. --set applies "
+     "once,\n"
+     "before the first. Without --print, every variable of up to 256 bytes is printed.\n"},
+    {"test", do_test, 0, MANY, BIT(OPTION_JUNIT), "[PROJECT [SCENARIO...]] [--junit FILE]",
+     "run scenarios in virtual time",
+     "Without SCENARIO files, runs those under tests: in plc.yaml, or else the tests folder.\n"
+     "\n"
+     "  steps:\n"
+     "    - set: {start_button: true}\n"
+     "    - advance: 100ms\n"
+     "    - expect: {pump: true}\n"
+     "    - expect: {level: {min: 80}}\n"
+     "      within: 1m\n"},
+    {"load", do_load, 0, MANY, 0, "[PROJECT]", "replace the application",
+     "Ends in RUN, unless the controller was stopped or autostart is off. A project that is\n"
+     "refused leaves the running one untouched.\n"},
+    {"start", do_operate, 0, 0, 0, "", "go to RUN",
+     "Variables keep their values from before the stop.\n"},
+    {"stop", do_operate, 0, 0, 0, "", "go to STOP",
+     "Outputs take their safe values. STOP survives a restart.\n"},
+    {"step", do_operate, 0, 0, 0, "", "run one cycle in STOP",
+     "Runs each cyclic task once, then the event tasks that are due. Outputs stay safe.\n"},
+    {"reset", do_operate, 0, 1, 0, "[warm | cold | origin]", "initialise the application again",
+     "Ends in STOP with no forces. This is the way out of SAFE.\n"},
+    {"status", do_status, 0, 0, 0, "", "show the mode, forces, tasks and buses",
+     "Latency is how late a cycle began, and exec how long its programs ran.\n"},
+    {"io", do_io, 0, 0, BIT(OPTION_ALL), "[--all]", "show the channels as the buses have them",
+     "--all includes the channels that have no name.\n"},
+    {"vars", do_vars, 0, 1, 0, "[TEXT]", "list the variables",
+     "With TEXT, only those whose name contains it.\n"},
+    {"get", do_get, 1, MANY, 0, "NAME...", "read values",
+     "A name is a variable, a channel or an address, in any letter case: Tank.timers[2].ET,\n"
+     "pump, rack.2.out1, %QW3. The values of one task are from the same cycle.\n"},
+    {"set", do_assign, 1, MANY, 0, "NAME=VALUE...", "write values once",
+     "The values of one task land together, between two cycles. An input can be set only on\n"
+     "the simulator. Values are written as true, 42, 16#2A, 1.5, T#2s or [1, 2].\n"},
+    {"force", do_assign, 1, MANY, 0, "NAME=VALUE...",
+     "hold values against the program and the inputs",
+     "Works on outputs too; only safe values beat a force. Forces end at unforce, a fault, a\n"
+     "reset, a load and a restart.\n"},
+    {"unforce", do_unforce, 0, MANY, 0, "[NAME...]", "end forces", "Without names, ends all.\n"},
+    {"watch", do_watch, 1, MANY, BIT(OPTION_COUNT), "NAME... [--count N]",
+     "print values whenever they change", "Sees every cycle. Ends at Ctrl-C, or after N lines.\n"},
+    {"log", do_log, 0, 0, BIT(OPTION_LINES) | BIT(OPTION_FOLLOW), "[-n LINES] [--follow]",
+     "show the controller's log",
+     "The daemon keeps 1000 entries since its start; the default is the last 50.\n"},
+    {"faults", do_faults, 0, 0, 0, "", "show the stored fault reports",
+     "The last 64, oldest first.\n"},
+    {"backplane", do_backplane, 2, MANY, 0,
+     "lose BUS POSITION | return BUS POSITION | release CHANNEL...", "operate the simulator",
+     "Takes a module out or puts it back, or hands an input that was set back to the\n"
+     "simulation. Positions count from 1.\n"},
+};
+
+static void print_overview(FILE *stream)
+{
+    fputs("usage: plcctl [--socket PATH] [--json] COMMAND ...\n\nWithout a daemon:\n", stream);
+    for (size_t i = 0; i < PLC_COUNT(commands); i++)
+        fprintf(stream, "%s  %-10s %s\n",
+                commands[i].run == do_load ? "\nOn a running plcd:\n" : "", commands[i].name,
+                commands[i].summary);
+    fputs("\nPROJECT is a folder with a plc.yaml (default: this one), such a file, or a bundle.\n"
+          "The socket defaults to $PLCD_SOCKET. plcctl help COMMAND tells more.\n"
+          "Exit status: 0 done, 1 refused or failed, 2 usage, 3 no daemon.\n",
+          stream);
+}
+
+static const struct command *find_command(const char *name, struct error *error)
+{
+    struct suggestion suggestion = suggestion_for(name);
+    for (size_t i = 0; i < PLC_COUNT(commands); i++) {
+        if (strcmp(commands[i].name, name) == 0)
+            return &commands[i];
+        suggestion_offer(&suggestion, commands[i].name);
+    }
+    error_set(error, "unknown command \"%.60s\"%s", name,
+              suggestion.text[0] != '\0' ? suggestion.text : "; plcctl help lists them");
+    return NULL;
+}
+
+static bool check_usage(const struct command *command, const struct invocation *invocation,
+                        struct error *error)
+{
+    unsigned allowed = command->options | BIT(OPTION_SOCKET) | BIT(OPTION_JSON);
+    for (enum option option = 0; option < OPTION_LIMIT; option++) {
+        if (option_is_given(invocation, option) && !(allowed & BIT(option)))
+            return FAIL(error, "%s takes no %s", command->name, option_name(option));
+    }
+    size_t count = invocation->arguments.count;
+    return (count >= command->least && count <= command->most) ||
+           FAIL(error, "usage: plcctl %s %s", command->name, command->usage);
+}
+
+static enum exit_status dispatch(const struct invocation *invocation)
+{
+    const char *name = invocation->command;
+    bool wants_help = option_is_given(invocation, OPTION_HELP);
+    if (name != NULL && strcmp(name, "help") == 0) {
+        wants_help = true;
+        name = invocation->arguments.count > 0 ? invocation->arguments.items[0] : NULL;
+    }
+    if (option_is_given(invocation, OPTION_VERSION)) {
+        puts("plcctl " PLCD_VERSION);
+        return EXIT_DONE;
+    }
+    if (name == NULL) {
+        print_overview(wants_help ? stdout : stderr);
+        return wants_help ? EXIT_DONE : EXIT_USAGE;
+    }
+    struct error error;
+    const struct command *command = find_command(name, &error);
+    if (command != NULL && wants_help) {
+        printf("usage: plcctl [--json] %s%s%s\n\n%s: %s.\n%s", name,
+               command->usage[0] != '\0' ? " " : "", command->usage, name, command->summary,
+               command->details);
+        return EXIT_DONE;
+    }
+    if (command == NULL || !check_usage(command, invocation, &error))
+        return complain(invocation, EXIT_USAGE, error.text);
+    return command->run(invocation);
+}
+
+int main(int count, char **arguments)
+{
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGCHLD, SIG_DFL);
+    struct invocation invocation;
+    struct error error;
+    enum exit_status status = invocation_parse(&invocation, count, arguments, &error)
+                                  ? dispatch(&invocation)
+                                  : complain(&invocation, EXIT_USAGE, error.text);
+    invocation_free(&invocation);
+    if (fflush(stdout) != 0 && status == EXIT_DONE) {
+        perror("plcctl: cannot write the result");
+        return EXIT_REFUSED;
+    }
+    return status;
+}
