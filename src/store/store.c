@@ -190,7 +190,10 @@ static int open_database(struct store *store, long *version)
     if (result == SQLITE_OK)
         result = sqlite3_exec(store->database, "PRAGMA integrity_check", keep_first_value, verdict,
                               NULL);
-    if (result == SQLITE_OK && strcmp(verdict, "ok") != 0)
+    /* One wrong byte in its header makes SQLite refuse to write a file that it could. */
+    if (result == SQLITE_OK &&
+        (strcmp(verdict, "ok") != 0 || (sqlite3_db_readonly(store->database, "main") == 1 &&
+                                        faccessat(AT_FDCWD, store->path, W_OK, AT_EACCESS) == 0)))
         return SQLITE_CORRUPT;
     *version = strtol(version_text, NULL, 10);
     return result == SQLITE_OK && *version == 0 ? execute(store, schema) : result;
