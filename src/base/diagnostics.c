@@ -4,36 +4,19 @@
 #include "base/encoding.h"
 #include "base/units.h"
 
-#include <string.h>
-
 enum {
     MESSAGE_LIMIT = 100, /* of each level */
     SHOWN_BEFORE = 80,   /* characters of a long line, around the caret */
     SHOWN_AFTER = 60,
 };
 
-static const char *skip_characters(const char *at, size_t count)
-{
-    for (; count > 0 && *at != '\0' && *at != '\n'; count--) {
-        do {
-            at++;
-        } while ((*at & 0xC0) == 0x80);
-    }
-    return at;
-}
-
 static void show_line(struct buffer *text, const struct plc_node *node)
 {
-    const char *line = node->source->text;
-    for (uint32_t number = 1; line != NULL && number < node->line; number++) {
-        line = strchr(line, '\n');
-        line = line != NULL ? line + 1 : NULL;
-    }
-    if (line == NULL || *line == '\0')
+    if (*source_find(node->source, node->line, 1) == '\0')
         return;
     uint32_t before = MIN(node->column - 1, SHOWN_BEFORE);
-    const char *start = skip_characters(line, node->column - 1 - before);
-    const char *end = skip_characters(start, before + SHOWN_AFTER);
+    const char *start = source_find(node->source, node->line, node->column - before);
+    const char *end = source_find(node->source, node->line, node->column + SHOWN_AFTER);
     buffer_add_text(text, "    ");
     text_add_printable(text, start, (size_t)(end - start));
     buffer_printf(text, "\n    %*s^\n", (int)before, "");

@@ -3,13 +3,9 @@
 #define BASE_DIAGNOSTICS_H
 
 #include "base/buffer.h"
+#include "base/source.h"
 
 #include <plc/settings.h>
-
-struct plc_source {
-    const char *name;
-    const char *text; /* UTF-8 with LF line ends */
-};
 
 struct diagnostics {
     struct plc_reporter reporter; /* first, so that the reporter leads back here */

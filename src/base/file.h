@@ -7,7 +7,9 @@
 
 /* Adds a regular file's contents. One that is larger than `limit` is refused unread. */
 bool file_read(const char *path, size_t limit, struct buffer *contents, struct error *error);
-/* After a crash or a power cut, `path` holds either the old contents or the new. */
+/* After a crash or a power cut, `path` holds either the old contents or the new. That promise is
+ * for a regular file or a new one: a symbolic link, a device or a pipe stays what it is and is
+ * written through in place, so that /dev/stdout works. */
 bool file_replace(const char *path, const void *bytes, size_t size, struct error *error);
 bool file_exists(const char *path);
 

@@ -46,9 +46,7 @@ static struct plc_node position(const struct reader *reader, yaml_mark_t mark)
 /* libyaml's messages name what it expected; this names the usual reason. */
 static const char *likely_cause(const struct reader *reader, const struct plc_node *place)
 {
-    const char *line = reader->source->text;
-    for (uint32_t number = 1; number < place->line && strchr(line, '\n') != NULL; number++)
-        line = strchr(line, '\n') + 1;
+    const char *line = source_find(reader->source, place->line, 1);
     size_t length = strcspn(line, "\n");
     if (memchr(line, '\t', strspn(line, " \t")) != NULL)
         return "; indent with spaces, not tabs";
@@ -340,16 +338,14 @@ static const struct plc_source *decode(struct arena *arena, const char *name, co
     struct error error;
     char code_page[32];
     const char *guessed = NULL;
-    struct plc_source *source = NULL;
+    const struct plc_source *source = NULL;
     if (size > YAML_SIZE_LIMIT) {
         REPORT(reporter, NULL, "%s: larger than the limit of 16 MiB", name);
     } else if (!text_decode(bytes, size, declared_code_page(bytes, size, code_page), &text,
                             &guessed, &error)) {
         REPORT(reporter, NULL, "%s: %s", name, error.text);
     } else {
-        source = arena_allocate(arena, 1, sizeof *source);
-        source->name = arena_text(arena, name);
-        source->text = arena_text(arena, buffer_text(&text));
+        source = source_create(arena, name, buffer_text(&text));
         if (guessed != NULL)
             WARN(reporter, NULL,
                  "%s is not UTF-8 and was read as %s; if that is wrong, name its "

@@ -127,7 +127,8 @@ static void test_a_long_line_is_shown_around_the_caret(void **state)
     char expected[500];
     snprintf(line, sizeof line, "first\n%200s%200s", "!", "end");
     snprintf(expected, sizeof expected, "f:2:200: a?b\n    %81s%59s\n    %81s\n", "!", "", "^");
-    struct plc_node node = {.line = 2, .column = 200, .source = &(struct plc_source){"f", line}};
+    struct plc_node node = {
+        .line = 2, .column = 200, .source = &(struct plc_source){.name = "f", .text = line}};
     struct diagnostics diagnostics = diagnostics_new();
     REPORT(&diagnostics.reporter, &node, "a\033b");
     assert_string_equal(diagnostics.text.bytes, expected);

@@ -1,0 +1,62 @@
+/* Finds lines and columns in a time that does not grow with the file. */
+#include "base/source.h"
+
+#include <string.h>
+
+enum {
+    MARK_DISTANCE = 4096 /* bytes, at least */
+};
+
+struct source_mark {
+    size_t offset;
+    uint32_t line, column;
+};
+
+static const struct source_mark top = {0, 1, 1};
+
+static void advance(const char *text, struct source_mark *mark)
+{
+    bool ends_line = text[mark->offset] == '\n';
+    mark->line += ends_line;
+    mark->column = ends_line ? 1 : mark->column + 1;
+    do {
+        mark->offset++;
+    } while ((text[mark->offset] & 0xC0) == 0x80);
+}
+
+const struct plc_source *source_create(struct arena *arena, const char *name, const char *text)
+{
+    struct source_mark *marks = arena_allocate(arena, strlen(text) / MARK_DISTANCE, sizeof *marks);
+    size_t count = 0;
+    for (struct source_mark mark = top; text[mark.offset] != '\0'; advance(text, &mark)) {
+        if (mark.offset >= (count + 1) * MARK_DISTANCE)
+            marks[count++] = mark;
+    }
+    struct plc_source *source = arena_allocate(arena, 1, sizeof *source);
+    *source = (struct plc_source){arena_text(arena, name), arena_text(arena, text), marks, count};
+    return source;
+}
+
+static bool is_before(struct source_mark mark, uint32_t line, uint32_t column)
+{
+    return mark.line < line || (mark.line == line && mark.column < column);
+}
+
+const char *source_find(const struct plc_source *source, uint32_t line, uint32_t column)
+{
+    struct source_mark mark = top;
+    for (size_t first = 0, end = source->mark_count; first < end;) {
+        size_t middle = (first + end) / 2;
+        if (is_before(source->marks[middle], line, column)) {
+            mark = source->marks[middle];
+            first = middle + 1;
+        } else {
+            end = middle;
+        }
+    }
+    const char *text = source->text;
+    while (is_before(mark, line, column) && text[mark.offset] != '\0' &&
+           (mark.line < line || text[mark.offset] != '\n'))
+        advance(text, &mark);
+    return text + mark.offset;
+}
