@@ -20,6 +20,11 @@ json_t *json_unsigned(uint64_t value)
     return value <= INT64_MAX ? json_integer((json_int_t)value) : json_string_nocheck(digits);
 }
 
+bool json_is_large_unsigned(const json_t *value)
+{
+    return json_is_string(value) && json_string_value(value)[0] == NUMBER_MARK[0];
+}
+
 json_t *json_text(const char *text)
 {
     if (text == NULL)
@@ -93,7 +98,7 @@ void json_write(const json_t *value, struct buffer *text)
             json_write(json_array_get(value, i), text);
         }
         buffer_add_text(text, "]");
-    } else if (json_is_string(value) && json_string_value(value)[0] == NUMBER_MARK[0]) {
+    } else if (json_is_large_unsigned(value)) {
         buffer_add_text(text, json_string_value(value) + 1);
     } else if (json_is_string(value)) {
         write_string(json_string_value(value), text);

@@ -14,6 +14,9 @@ json_t *json_text(const char *text);
 /* "2026-01-31T08:00:00.123Z" */
 json_t *json_calendar_time(int64_t time_ns);
 
+/* Such a value is a string to jansson. */
+bool json_is_large_unsigned(const json_t *value);
+
 /* On one line. */
 void json_write(const json_t *value, struct buffer *text);
 

@@ -139,9 +139,9 @@ static const struct unit *skip_unit(const char **at)
 }
 
 /* Adds one "1.5 s" to `total`, in integers so that 0.82ms is exactly 820000 ns. */
-static bool add_duration_part(const char **at, int64_t *total)
+static bool add_duration_part(const char **at, uint64_t *total)
 {
-    int64_t whole = 0;
+    uint64_t whole = 0;
     const char *start = *at;
     for (; isdigit((unsigned char)**at) || (**at == '_' && *at != start); (*at)++) {
         if (**at != '_' && (__builtin_mul_overflow(whole, 10, &whole) ||
@@ -166,7 +166,12 @@ static bool add_duration_part(const char **at, int64_t *total)
            !__builtin_add_overflow(*total, part, total);
 }
 
-bool parse_duration(const char *text, int64_t *duration_ns, struct error *error)
+static bool refuse_duration(const char *text, struct error *error)
+{
+    return refuse(text, "a duration such as 10ms, 1.5s or T#1m30s", error);
+}
+
+bool parse_long_duration(const char *text, uint64_t *duration_ns, struct error *error)
 {
     static const char *const prefixes[] = {"T#", "TIME#", "LT#", "LTIME#"};
     const char *at = text;
@@ -181,9 +186,18 @@ bool parse_duration(const char *text, int64_t *duration_ns, struct error *error)
                     at);
     do {
         if (!add_duration_part(&at, duration_ns))
-            return refuse(text, "a duration such as 10ms, 1.5s or T#1m30s", error);
+            return refuse_duration(text, error);
     } while (*at != '\0');
     return true;
+}
+
+bool parse_duration(const char *text, int64_t *duration_ns, struct error *error)
+{
+    uint64_t length_ns = 0;
+    bool ok = parse_long_duration(text, &length_ns, error) &&
+              (length_ns <= INT64_MAX || refuse_duration(text, error));
+    *duration_ns = ok ? (int64_t)length_ns : 0;
+    return ok;
 }
 
 struct literal format_duration(uint64_t duration_ns)
@@ -201,6 +215,14 @@ struct literal format_duration(uint64_t duration_ns)
     return literal;
 }
 
+/* A REAL is also read by way of a double, which can round to its neighbour: 7.038531e-26 does. */
+static bool reads_back(const char *text, double value, bool single_precision)
+{
+    if (!single_precision)
+        return strtod(text, NULL) == value;
+    return strtof(text, NULL) == (float)value && (float)strtod(text, NULL) == (float)value;
+}
+
 struct literal format_real(double value, bool single_precision)
 {
     if (isnan(value))
@@ -211,8 +233,7 @@ struct literal format_real(double value, bool single_precision)
     int digits = 0;
     do {
         snprintf(literal.text, sizeof literal.text, "%.*e", digits++, value);
-    } while (digits < 17 && (single_precision ? strtof(literal.text, NULL) != (float)value
-                                              : strtod(literal.text, NULL) != value));
+    } while (digits < 17 && !reads_back(literal.text, value, single_precision));
     int exponent = (int)strtol(strchr(literal.text, 'e') + 1, NULL, 10);
     if (exponent >= -5 && exponent < 15)
         snprintf(literal.text, sizeof literal.text, "%.*f", MAX(digits - 1 - exponent, 1),

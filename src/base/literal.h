@@ -14,6 +14,8 @@ bool parse_real(const char *text, double *value, struct error *error);
 bool parse_bool(const char *text, bool *value, struct error *error);
 /* 10ms, 10 ms, T#10ms, 0.82ms, 1h30m, 250us. Only 0 needs no unit. */
 bool parse_duration(const char *text, int64_t *duration_ns, struct error *error);
+/* The same, as far as an LTIME goes. */
+bool parse_long_duration(const char *text, uint64_t *duration_ns, struct error *error);
 
 struct literal {
     char text[48];

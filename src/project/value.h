@@ -20,8 +20,9 @@ json_t *value_to_json(const struct plc_type *type, const uint8_t *bytes);
 /* Adds the value as IEC 61131-3 writes it: TRUE, 16#00FF, T#1s, 'text', [1, 2], (a := 1). */
 void value_to_text(const struct plc_type *type, const uint8_t *bytes, struct buffer *text);
 
-/* Takes what either of the above gives, and for arrays and structures JSON inside a text. Sets
- * each byte of `mask` whose value it sets, since a structure may be given in part. */
+/* Takes what either of the above gives, but not NaN or an infinity; and for arrays and structures
+ * JSON inside a text. A STRING between single quotes is an IEC literal. Sets each byte of `mask`
+ * whose value it sets, since a structure may be given in part. */
 bool value_parse(const struct plc_type *type, const json_t *value, uint8_t *bytes, uint8_t *mask,
                  struct error *error);
 

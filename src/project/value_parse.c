@@ -5,6 +5,7 @@
 #include "base/suggest.h"
 #include "base/units.h"
 #include "image/transfer.h"
+#include "project/aggregate.h"
 
 #include <ctype.h>
 #include <float.h>
@@ -50,8 +51,8 @@ static bool parse_floating(const struct plc_type *type, const char *text, uint8_
 static bool parse_time(const struct plc_type *type, const char *text, uint8_t *bytes,
                        struct error *error)
 {
-    int64_t duration = 0;
-    if (!parse_duration(text, &duration, error))
+    uint64_t duration = 0;
+    if (!parse_long_duration(text, &duration, error))
         return false;
     if (type->kind == PLC_KIND_TIME && (duration % MS(1) != 0 || duration / MS(1) > UINT32_MAX))
         return FAIL(error, "%.60s is not a TIME, which is whole milliseconds up to 49 days", text);
@@ -211,7 +212,7 @@ static bool parse_members(const struct plc_type *type, const json_t *value, uint
     const char *key = NULL;
     json_t *part = NULL;
     if (!json_is_object(value))
-        return FAIL(error, "expected members with values, such as {\"PT\": \"2s\"}");
+        return FAIL(error, "expected members with values, such as (PT := T#2s)");
     json_object_foreach((json_t *)value, key, part) {
         struct suggestion suggestion = suggestion_for(key);
         uint32_t index = 0;
@@ -229,7 +230,7 @@ static bool parse_members(const struct plc_type *type, const json_t *value, uint
 static bool parse_parts(const struct plc_type *type, const json_t *value, uint8_t *bytes,
                         uint8_t *mask, struct error *error)
 {
-    json_t *inside = json_is_string(value) ? json_loads(json_string_value(value), 0, NULL) : NULL;
+    json_t *inside = json_is_string(value) ? aggregate_split(json_string_value(value)) : NULL;
     bool ok = (type->kind == PLC_KIND_ARRAY ? parse_elements : parse_members)(
         type, inside != NULL ? inside : value, bytes, mask, error);
     json_decref(inside);
@@ -244,7 +245,7 @@ bool value_parse(const struct plc_type *type, const json_t *value, uint8_t *byte
     if (json_is_array(value) || json_is_object(value) || json_is_null(value))
         return FAIL(error, "expected a single value");
     struct buffer text = {0};
-    if (json_is_string(value))
+    if (json_is_string(value) && !json_is_large_unsigned(value))
         buffer_add_text(&text, json_string_value(value));
     else
         json_write(value, &text);
