@@ -1,0 +1,234 @@
+"""Runs the examples of the manual, and checks that it covers the product and that its links hold.
+
+A code block marked `file=PATH` is saved, and a `console` block is run, in the order of the page.
+In expected output `...` stands for any text. A command that must fail ends with `# fails`.
+"""
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("PLCD_BUILD", ROOT / "build"))
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+BLOCK = re.compile(r"^```([^\n]*)\n(.*?)^```$", re.M | re.S)
+PATIENCE = 60
+
+# These only look, so they are repeated until the daemon has got to what the page shows.
+LOOKING = re.compile(r'plcctl (status|io|get|log)\b|.*"command": "get"')
+
+PAGE_OF_SCHEMA = {
+    "hal/sim": "simulator.md",
+    "src/plcctl": "plcctl.md",
+    "src/project/catalogue.c": "modules.md",
+    "src/project": "configuration.md",
+}
+
+
+def read(path):
+    return (ROOT / path).read_text(encoding="utf-8")
+
+
+def prose(page):
+    return BLOCK.sub("", read(page))
+
+
+def found(pattern, text):
+    """All matches. There must be some, or a change of style would turn a check off."""
+    matches = re.findall(pattern, text, re.M | re.S)
+    assert matches, f"nothing matches {pattern}"
+    return matches
+
+
+def unmentioned(words, page):
+    """Those of the words that the page does not show as code, outside its examples."""
+    code = " ".join(re.findall(r"`([^`]+)`", prose(f"docs/{page}")))
+    return sorted(set(words) - set(re.findall(r"[\w-]+", code)))
+
+
+def shows(expected, output):
+    pattern = ".*".join(re.escape(part) for part in expected.split("..."))
+    return re.fullmatch(pattern, output, re.S) is not None
+
+
+class Reader:
+    """Types what a page says, in a folder with the examples and with a daemon of its own."""
+
+    def __init__(self, folder):
+        self.folder = folder
+        self.daemon = None
+        self.environment = dict(
+            os.environ,
+            PATH=os.pathsep.join(
+                [str(BUILD / "bin"), str(Path(sys.executable).parent), os.environ["PATH"]]),
+            CPATH=str(BUILD / "include"),
+            PLCD_SOCKET=str(folder / "plcd.sock"))
+        shutil.copytree(ROOT / "examples", folder / "examples")
+
+    def save(self, name, text):
+        (self.folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (self.folder / name).write_text(text, encoding="utf-8")
+
+    def run(self, command):
+        result = subprocess.run(command, shell=True, cwd=self.folder, env=self.environment,
+                                stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
+                                encoding="utf-8", timeout=PATIENCE)
+        assert not re.search("Sanitizer|runtime error", result.stdout), result.stdout
+        return result
+
+    def log(self):
+        return (self.folder / "plcd.log").read_text(encoding="utf-8")
+
+    def start_daemon(self, command):
+        assert self.daemon is None
+        # The machine's own settings and state stay out of it. A later option wins.
+        private = ["--config", BUILD / "share/plcd/plcd.yaml", "--state-dir", self.folder / "state"]
+        with open(self.folder / "plcd.log", "w") as log:
+            self.daemon = subprocess.Popen(
+                [BUILD / "bin/plcd", *private, *shlex.split(command)[1:]],
+                cwd=self.folder, env=self.environment, stderr=log)
+        deadline = time.monotonic() + PATIENCE
+        while "ready on" not in self.log():
+            assert self.daemon.poll() is None and time.monotonic() < deadline, self.log()
+            time.sleep(0.01)
+
+    def type(self, command, expected):
+        if re.fullmatch(r"plcd .*&", command):
+            self.start_daemon(command[:-1])
+            return
+        deadline = time.monotonic() + (PATIENCE / 4 if LOOKING.match(command) else 0)
+        result = self.run(command)
+        while not shows(expected, result.stdout) and time.monotonic() < deadline:
+            time.sleep(0.05)
+            result = self.run(command)
+        assert shows(expected, result.stdout), f"$ {command}\n{result.stdout}"
+        assert result.returncode == int(command.endswith("# fails")), command
+
+    def finish(self):
+        if self.daemon is None:
+            return
+        self.daemon.terminate()
+        try:
+            assert self.daemon.wait(PATIENCE) == 0, self.log()
+        finally:
+            self.daemon.kill()
+        assert not re.search("Sanitizer|runtime error", self.log()), self.log()
+
+
+@pytest.fixture
+def reader():
+    # Not tmp_path, which may be too long for a socket.
+    with tempfile.TemporaryDirectory() as folder:
+        reader = Reader(Path(folder))
+        yield reader
+        reader.finish()
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if "```console" in read(page)],
+                         ids=lambda page: page.name)
+def test_the_examples_do_what_the_page_shows(page, reader):
+    for label, text in BLOCK.findall(read(page)):
+        if "file=" in label:
+            reader.save(label.split("file=")[1], text)
+        elif label == "console":
+            for command, expected in found(r"^\$ ([^\n]*)\n(.*?)(?=^\$ |\Z)", text):
+                reader.type(command, expected)
+
+
+def test_the_plant_on_the_simulator_page_runs(reader):
+    reader.save("plant/main.c", read("examples/reaction/reaction.c"))
+    reader.save("plant/plc.yaml", """
+name: plant
+sources: [main.c]
+buses:
+  - name: rack
+    driver: sim
+    modules:
+      - type: DIM762
+        channels: {in1: start_button, in2: pump_running, in3: high_level_switch, in4: stimulus}
+      - {type: DIM718, channels: {out1: pump, out2: heater, out3: response}}
+      - type: KAPP2-AI8
+        channels: {in1: level, in2: temperature}
+""" + BLOCK.search(read("docs/simulator.md"))[2])
+    reader.type("plcctl sim plant --set pump=true --cycles 1000 --print high_level_switch",
+                "high_level_switch = TRUE\n")
+
+
+def test_the_first_program_fits_in_thirty_lines():
+    assert len(BLOCK.search(read("docs/c-applications.md"))[2].splitlines()) <= 30
+
+
+def anchors(page):
+    return {re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-")
+            for title in re.findall(r"^#+ (.*)", prose(page), re.M)}
+
+
+def test_every_link_resolves():
+    broken = []
+    for page in PAGES:
+        for link in re.findall(r"\]\((?!https?:)([^)]+)\)", prose(page)):
+            path, _, anchor = link.partition("#")
+            target = page.parent / path if path else page
+            if not target.exists() or (anchor and anchor not in anchors(target)):
+                broken.append(f"{page.name}: {link}")
+    assert broken == []
+
+
+def test_the_readme_lists_every_page():
+    assert set(found(r"^\| \[[^]]*\]\((docs/[^)]+)\)", read("README.md"))) == {
+        f"docs/{page.name}" for page in PAGES[1:]}
+
+
+def test_every_page_that_the_code_names_exists():
+    sources = [*ROOT.glob("include/plc/*.h"), *ROOT.glob("src/*/*.[ch]")]
+    named = found(r"docs/[\w-]+\.md", "".join(map(read, sources)))
+    assert [name for name in named if not (ROOT / name).exists()] == []
+
+
+def test_every_key_of_every_schema_is_documented():
+    keys = {page: [] for page in PAGE_OF_SCHEMA.values()}
+    for source in [*ROOT.glob("src/*/*.c"), *ROOT.glob("hal/*/*.c"), *ROOT.glob("plugins/*/*.c")]:
+        name = str(source.relative_to(ROOT))
+        pages = [page for start, page in PAGE_OF_SCHEMA.items() if name.startswith(start)]
+        for key in re.findall(r'\{"(\w+)",\s+FIELD_', read(source)):
+            assert pages, f"add {name} to PAGE_OF_SCHEMA"
+            keys[pages[0]].append(key)
+    for page, words in keys.items():
+        assert words and unmentioned(words, page) == [], page
+
+
+def test_every_plcctl_command_and_option_is_documented(reader):
+    commands = found(r"^  (\w+) ", reader.run("plcctl help").stdout)
+    assert set(commands) <= set(found(r"^\| `(\w+)", read("docs/plcctl.md")))
+    options = found(r'"(--?\w+)"', read("src/plcctl/invocation.c"))
+    assert unmentioned(set(options) - {"-h"}, "plcctl.md") == []
+
+
+def test_every_option_of_the_daemon_is_documented(reader):
+    options = found(r"--[\w-]+", reader.run("plcd --help").stdout)
+    assert unmentioned(options, "configuration.md") == []
+
+
+def test_every_request_and_its_keys_are_documented():
+    source = read("src/daemon/commands.c")
+    words = found(r'\{"(\w+)", run_', source) + found(r'\{"(\w+)", JSON_', source)
+    assert unmentioned(words, "protocol.md") == []
+
+
+def test_every_field_of_a_result_is_documented(reader):
+    reader.start_daemon("plcd --simulate examples/tank")
+    for command in ["status", "vars", "log", "watch pump --count 1", "stop"]:
+        fields = found(r'"(\w+)": ', reader.run(f"plcctl --json {command}").stdout)
+        assert unmentioned(set(fields) - {"pump"}, "protocol.md") == [], command
+
+
+def test_every_module_type_is_documented():
+    listed = found(r"^\| `([A-Z][\w-]+)` \|", read("docs/modules.md"))
+    assert sorted(listed) == sorted(path.stem for path in ROOT.glob("etc/modules/*.yaml"))
