@@ -1,0 +1,23 @@
+"""The fixtures of the tests that run a daemon."""
+import tempfile
+from pathlib import Path
+
+import pytest
+
+pytest.register_assert_rewrite("daemon_rig")
+
+from daemon_rig import Compiler, Rig  # noqa: E402
+
+
+@pytest.fixture(scope="session")
+def compiler(tmp_path_factory):
+    return Compiler(tmp_path_factory.mktemp("apps"))
+
+
+@pytest.fixture
+def rig(compiler):
+    # Not tmp_path, which can be too long for the address of a socket.
+    with tempfile.TemporaryDirectory(prefix="plcd-") as folder:
+        rig = Rig(Path(folder), compiler)
+        yield rig
+        rig.close()
