@@ -23,6 +23,30 @@ static double number_of(const struct plc_type *type, const uint8_t *bytes)
         &(struct transfer){.value_kind = (uint8_t)type->kind, .size = type->size}, bytes);
 }
 
+static bool is_real(const struct plc_type *type)
+{
+    return type->kind == PLC_KIND_REAL || type->kind == PLC_KIND_LREAL;
+}
+
+/* Whole numbers are compared as they are, since a double has only 53 bits. */
+static bool is_at_most(const struct plc_type *type, const uint8_t *left, const uint8_t *right)
+{
+    if (is_real(type))
+        return number_of(type, left) <= number_of(type, right);
+    uint64_t bits[2] = {0};
+    memcpy(&bits[0], left, type->size);
+    memcpy(&bits[1], right, type->size);
+    uint64_t sign = (uint64_t)kind_is_signed(type->kind) << (8 * type->size - 1);
+    return (bits[0] ^ sign) <= (bits[1] ^ sign);
+}
+
+static bool is_in_range(const struct expectation *expectation, const uint8_t *value)
+{
+    const struct plc_type *type = expectation->target.type;
+    return (!expectation->low.is_given || is_at_most(type, expectation->low.bytes, value)) &&
+           (!expectation->high.is_given || is_at_most(type, value, expectation->high.bytes));
+}
+
 static bool parse(struct expectation *expectation, const struct plc_node *node, struct error *error)
 {
     json_t *value = node_to_json(node);
@@ -36,7 +60,7 @@ static bool parse_range(struct expectation *expectation, const struct plc_node *
                         struct error *error)
 {
     const struct plc_node *ends[] = {plc_node_find(range, "min"), plc_node_find(range, "max")};
-    double *limits[] = {&expectation->low, &expectation->high};
+    struct range_end *limits[] = {&expectation->low, &expectation->high};
     if (range->count == 0 || range->count != (ends[0] != NULL) + (uint32_t)(ends[1] != NULL))
         return FAIL(error, "a range has a min, a max or both");
     for (size_t i = 0; i < PLC_COUNT(ends); i++) {
@@ -44,13 +68,14 @@ static bool parse_range(struct expectation *expectation, const struct plc_node *
             continue;
         if (!parse(expectation, ends[i], error))
             return false;
-        *limits[i] = number_of(expectation->target.type, expectation->bytes);
+        limits[i]->is_given = true;
+        memcpy(limits[i]->bytes, expectation->bytes, expectation->target.type->size);
         buffer_add_text(&expectation->wording, i == 0    ? "at least "
                                                : ends[0] ? " and at most "
                                                          : "at most ");
         value_to_text(expectation->target.type, expectation->bytes, &expectation->wording);
     }
-    return expectation->low <= expectation->high || FAIL(error, "min is above max");
+    return is_in_range(expectation, expectation->bytes) || FAIL(error, "min is above max");
 }
 
 /* One step of the converter, since a channel cannot tell finer values apart. */
@@ -68,7 +93,7 @@ bool expectation_create(struct expectation *expectation, const struct controller
                         const struct plc_node *name, const struct plc_node *value, double tolerance,
                         struct error *error)
 {
-    *expectation = (struct expectation){.name = name, .low = -INFINITY, .high = INFINITY};
+    *expectation = (struct expectation){.name = name};
     struct target *target = &expectation->target;
     if (!access_find(controller, name->text, target, error))
         return false;
@@ -86,6 +111,8 @@ bool expectation_create(struct expectation *expectation, const struct controller
         return FAIL(error, "%.80s: %s", name->text, error->text);
     if (expectation->is_range)
         return true;
+    if (memchr(expectation->mask, UINT8_MAX, target->type->size) == NULL)
+        return FAIL(error, "%.80s: this names no member, so it could never fail", name->text);
     json_t *given = node_to_json(value);
     if (target->type->kind == PLC_KIND_STRUCT)
         json_write(given, &expectation->wording);
@@ -126,8 +153,7 @@ static bool matches(const struct expectation *expectation, const struct plc_type
         return strncmp((const char *)wanted, (const char *)actual, type->size) == 0;
     if (type->kind == PLC_KIND_BOOL)
         return *wanted == (*actual != 0);
-    bool is_real = type->kind == PLC_KIND_REAL || type->kind == PLC_KIND_LREAL;
-    if (!is_real && expectation->tolerance <= 0)
+    if (!is_real(type) && expectation->tolerance <= 0)
         return memcmp(wanted, actual, type->size) == 0;
     double number = number_of(type, wanted);
     double tolerance = expectation->tolerance >= 0 ? expectation->tolerance
@@ -138,10 +164,8 @@ static bool matches(const struct expectation *expectation, const struct plc_type
 
 bool expectation_holds(const struct expectation *expectation)
 {
-    if (!expectation->is_range)
-        return matches(expectation, expectation->target.type, 0);
-    double number = number_of(expectation->target.type, expectation->actual);
-    return number >= expectation->low && number <= expectation->high;
+    return expectation->is_range ? is_in_range(expectation, expectation->actual)
+                                 : matches(expectation, expectation->target.type, 0);
 }
 
 void expectation_describe(const struct expectation *expectation, struct buffer *text)

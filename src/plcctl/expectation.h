@@ -9,7 +9,11 @@ struct expectation {
     struct target target;
     uint8_t *bytes, *mask; /* the value, unless it is a range */
     bool is_range;
-    double low, high, tolerance;
+    struct range_end {
+        bool is_given;
+        uint8_t bytes[8];
+    } low, high;
+    double tolerance;
     struct buffer wording;
     uint8_t *actual;
 };
