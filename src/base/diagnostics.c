@@ -36,7 +36,7 @@ static void report(struct plc_reporter *reporter, enum plc_level level, const st
         return;
 
     struct buffer message = {0};
-    bool placed = node != NULL && node->source != NULL;
+    bool placed = node != NULL && node->source != NULL && node->source->name[0] != '\0';
     if (placed)
         buffer_printf(&message, "%s:%u:%u: ", node->source->name, node->line, node->column);
     if (level != PLC_ERROR)

@@ -5,7 +5,7 @@
 #include "base/memory.h"
 
 struct plc_source {
-    const char *name;
+    const char *name; /* "" if no file lies behind it: messages then show no place */
     const char *text; /* UTF-8 with LF line ends */
     /* Places at even distances, so that no search has to start from the top. There may be none. */
     const struct source_mark *marks;

@@ -331,6 +331,20 @@ static const char *declared_code_page(const char *bytes, size_t size, char name[
     return NULL;
 }
 
+/* Editors leave tabs on empty lines and before comments, and libyaml takes them for indentation. */
+static void blank_idle_tabs(char *text)
+{
+    for (char *tab = strchr(text, '\t'); tab != NULL; tab = strchr(tab, '\t')) {
+        const char *start = tab;
+        while (start > text && start[-1] == ' ')
+            start--;
+        size_t length = strspn(tab, " \t");
+        if ((start == text || start[-1] == '\n') && strchr("#\n", tab[length]) != NULL)
+            memset(tab, ' ', length);
+        tab += length;
+    }
+}
+
 static const struct plc_source *decode(struct arena *arena, const char *name, const void *bytes,
                                        size_t size, struct plc_reporter *reporter)
 {
@@ -345,6 +359,8 @@ static const struct plc_source *decode(struct arena *arena, const char *name, co
                             &guessed, &error)) {
         REPORT(reporter, NULL, "%s: %s", name, error.text);
     } else {
+        if (text.size > 0)
+            blank_idle_tabs(text.bytes);
         source = source_create(arena, name, buffer_text(&text));
         if (guessed != NULL)
             WARN(reporter, NULL,

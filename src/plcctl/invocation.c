@@ -79,19 +79,21 @@ bool invocation_parse(struct invocation *invocation, int count, char **arguments
 {
     *invocation = (struct invocation){0};
     bool takes_options = true;
+    bool ok = true;
     for (char **at = arguments + 1; at < arguments + count; at++) {
         if (takes_options && strcmp(*at, "--") == 0) {
             takes_options = false;
         } else if (takes_options && (*at)[0] == '-' && (*at)[1] != '\0') {
-            if (!take_option(invocation, &at, error))
-                return false;
+            /* On to the end, since a later --json decides how the first error is shown. */
+            struct error later;
+            ok &= take_option(invocation, &at, ok ? error : &later);
         } else if (invocation->command == NULL) {
             invocation->command = *at;
         } else {
             add_word(&invocation->arguments, *at);
         }
     }
-    return true;
+    return ok;
 }
 
 void invocation_free(struct invocation *invocation)

@@ -25,7 +25,7 @@ static void add_line(struct buffer *xml, const char *text, size_t length)
 static void add_attribute(struct buffer *xml, const char *name, const char *text)
 {
     buffer_printf(xml, " %s=\"", name);
-    add_line(xml, text, strcspn(text, "\n"));
+    add_line(xml, text, strlen(text));
     buffer_add_text(xml, "\"");
 }
 
@@ -41,9 +41,9 @@ static void add_case(struct buffer *xml, const json_t *scenario)
         buffer_add_text(xml, "/>\n");
         return;
     }
-    buffer_add_text(xml, ">\n    <failure");
-    add_attribute(xml, "message", failure);
-    buffer_add_text(xml, ">");
+    buffer_add_text(xml, ">\n    <failure message=\"");
+    add_line(xml, failure, strcspn(failure, "\n"));
+    buffer_add_text(xml, "\">");
     for (size_t length = 0; *failure != '\0'; failure += length + (failure[length] == '\n')) {
         length = strcspn(failure, "\n");
         add_line(xml, failure, length);

@@ -8,7 +8,7 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
+#include <sys/stat.h>
 
 static const struct {
     const char *template, *path;
@@ -57,8 +57,9 @@ static bool copy_file(size_t index, const char *folder, struct error *error)
 static bool is_vacant(const char *folder, const char *name, struct error *error)
 {
     char *path = path_join(folder, name);
+    struct stat status;
     bool ok =
-        access(path, F_OK) != 0 || FAIL(error, "%s is there already; nothing was written", path);
+        lstat(path, &status) != 0 || FAIL(error, "%s is there already; nothing was written", path);
     free(path);
     return ok;
 }

@@ -170,6 +170,7 @@ bool build_sources(char *const *paths, size_t count, struct build *build,
     json_t *project =
         json_pack("{s:o, s:o}", "name", json_text(path_name(paths[0])), "sources", sources);
     struct buffer text = {0};
+    buffer_add_text(&text, BUNDLE_MADE_UP_PROJECT);
     json_write(project, &text);
     json_decref(project);
     struct builder builder = {.folder = "."};

@@ -16,6 +16,9 @@
 #define BUNDLE_SOURCES "sources/"
 #define BUNDLE_PLUGINS "plugins/"
 
+/* Opens the plc.yaml that is made up for bare sources, which messages must not point into. */
+#define BUNDLE_MADE_UP_PROJECT "# Made up by plcctl.\n"
+
 struct bundle_file {
     char *name;
     char *bytes;

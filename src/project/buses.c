@@ -217,7 +217,7 @@ void buses_read(struct project *project, const struct plc_node *list, struct bun
         .reporter = &diagnostics->reporter,
         .catalogue = {&project->arena, bundle, diagnostics, NULL},
     };
-    catalogue_open(&reader.catalogue);
+    catalogue_open(&reader.catalogue, options->path);
     project->buses = arena_allocate(&project->arena, list_length(list), sizeof *project->buses);
     for (uint32_t i = 0; i < list_length(list); i++) {
         read_bus(&reader, &project->buses[i], list_item(list, i));

@@ -178,14 +178,14 @@ static const struct module_type *find_known(const struct catalogue *catalogue, c
     return type;
 }
 
-static void read_type(struct catalogue *catalogue, const struct bundle_file *file)
+static void read_type(struct catalogue *catalogue, const struct bundle_file *file, const char *path)
 {
     struct plc_reporter *reporter = &catalogue->diagnostics->reporter;
     size_t errors = catalogue->diagnostics->errors;
     struct definition *definition = arena_allocate(catalogue->arena, 1, sizeof *definition);
     struct module_type *type = &definition->type;
     *type = (struct module_type){.description = "", .family = ""};
-    type->node = yaml_read(catalogue->arena, file->name, file->bytes, file->size, reporter);
+    type->node = yaml_read(catalogue->arena, path, file->bytes, file->size, reporter);
     if (type->node == NULL)
         return;
     /* What only the family's driver reads stands under the family's name. */
@@ -204,13 +204,18 @@ static void read_type(struct catalogue *catalogue, const struct bundle_file *fil
     catalogue->types = type;
 }
 
-void catalogue_open(struct catalogue *catalogue)
+void catalogue_open(struct catalogue *catalogue, const char *project_path)
 {
+    char *folder = path_folder(project_path != NULL ? project_path : "");
     for (size_t i = 0; i < catalogue->bundle->count; i++) {
         const struct bundle_file *file = &catalogue->bundle->files[i];
-        if (strncmp(file->name, BUNDLE_MODULES, strlen(BUNDLE_MODULES)) == 0)
-            read_type(catalogue, file);
+        if (strncmp(file->name, BUNDLE_MODULES, strlen(BUNDLE_MODULES)) != 0)
+            continue;
+        char *path = path_join(folder, file->name);
+        read_type(catalogue, file, path);
+        free(path);
     }
+    free(folder);
 }
 
 static void import_file(struct catalogue *catalogue, const char *folder, const char *file)
@@ -219,7 +224,7 @@ static void import_file(struct catalogue *catalogue, const char *folder, const c
     char *path = path_join(folder, file);
     char *name = text_format(BUNDLE_MODULES "installed/%s", file);
     if (bundle_add_file(catalogue->bundle, name, path, YAML_SIZE_LIMIT, &error))
-        read_type(catalogue, bundle_find(catalogue->bundle, name));
+        read_type(catalogue, bundle_find(catalogue->bundle, name), path);
     else
         REPORT(&catalogue->diagnostics->reporter, NULL, "%s", error.text);
     free(name);

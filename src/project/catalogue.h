@@ -33,8 +33,8 @@ struct catalogue {
     struct module_type *types;
 };
 
-/* Reads the types in the bundle. */
-void catalogue_open(struct catalogue *catalogue);
+/* Reads the types in the bundle. Messages place them beside `project_path`, which may be NULL. */
+void catalogue_open(struct catalogue *catalogue, const char *project_path);
 /* The type that `name` holds, or NULL with the reason reported. An installed type that the bundle
  * lacks is added to it, so that the project keeps its meaning on any machine and in any release. */
 const struct module_type *catalogue_find(struct catalogue *catalogue, const struct plc_node *name);

@@ -119,15 +119,18 @@ static void read_fallback(struct channel *channel, const char *key, const struct
                                       : "input; use on_loss, as safe is for outputs");
         return;
     }
-    channel->holds = strcasecmp(node->text, "hold") == 0;
+    const char *text = NULL;
+    if (!schema_read_value(node, &(struct field){.key = key, .kind = FIELD_TEXT}, &text, reporter))
+        return;
+    channel->holds = strcasecmp(text, "hold") == 0;
     if (channel->holds)
         return;
     struct error error;
     bool level = false;
     double value = 0;
     if (channel_is_digital(channel)
-            ? parse_bool(node->text, &level, &error)
-            : parse_real(node->text, &value, &error) && channel_can_hold(channel, value, &error))
+            ? parse_bool(text, &level, &error)
+            : parse_real(text, &value, &error) && channel_can_hold(channel, value, &error))
         channel->fallback = channel_is_digital(channel) ? level : value;
     else
         REPORT(reporter, node, "%s: %s; give a value or hold", key, error.text);

@@ -63,7 +63,7 @@ static void report_unknown_program(const struct symbols *symbols, const struct p
 static const struct block *default_program(const struct symbols *symbols)
 {
     if (symbols->block_count - (symbols->globals != NULL) == 1)
-        return &symbols->blocks[symbols->globals == &symbols->blocks[0]];
+        return &symbols->blocks[symbols->blocks[0].name == NULL];
     return symbols_program(symbols, "PLC_PRG");
 }
 

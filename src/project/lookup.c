@@ -18,16 +18,17 @@ static struct word take_word(const char **at)
     return word;
 }
 
-static const struct plc_member *find_member(const struct symbols *symbols,
-                                            const struct plc_type *type, const char *name)
+static uint32_t find_member(const struct symbols *symbols, const struct plc_type *type,
+                            const char *name)
 {
-    uint32_t index = name_index_find(&symbols->names, (uint32_t)(type - symbols->types) + 1, name);
-    return index != NAME_ABSENT ? &type->members[index] : NULL;
+    return name_index_find(&symbols->names, (uint32_t)(type - symbols->types) + 1, name);
 }
 
 static const struct plc_member *find_global(const struct symbols *symbols, const char *name)
 {
-    return symbols->globals != NULL ? find_member(symbols, symbols->globals->type, name) : NULL;
+    const struct block *globals = symbols->globals;
+    uint32_t index = globals != NULL ? find_member(symbols, globals->type, name) : NAME_ABSENT;
+    return index != NAME_ABSENT ? &globals->type->members[index] : NULL;
 }
 
 const struct block *symbols_program(const struct symbols *symbols, const char *name)
@@ -79,14 +80,15 @@ static bool enter_member(const struct symbols *symbols, const char *path, const 
     if (type->kind != PLC_KIND_STRUCT)
         return FAIL(error, "%.*s is not a structure, so it has no \"%.60s\"", known, path,
                     name.text);
-    const struct plc_member *member = find_member(symbols, type, name.text);
-    if (member == NULL) {
+    uint32_t index = find_member(symbols, type, name.text);
+    if (index == NAME_ABSENT) {
         struct suggestion suggestion = suggestion_for(name.text);
         for (uint32_t i = 0; i < type->count; i++)
             suggestion_offer(&suggestion, type->members[i].name);
         return FAIL(error, "unknown name \"%.*s.%.60s\"%s", known, path, name.text,
                     suggestion.text);
     }
+    const struct plc_member *member = &type->members[index];
     variable->type = member->type;
     variable->offset += member->offset;
     variable->root = variable->root != NULL ? variable->root : member;
@@ -121,9 +123,10 @@ bool symbols_find(const struct symbols *symbols, const char *path, struct variab
 {
     const char *at = path;
     struct word first = take_word(&at);
-    const struct block *program = symbols_program(symbols, first.text);
+    uint32_t index = name_index_find(&symbols->names, 0, first.text);
     const struct plc_member *global = find_global(symbols, first.text);
-    if (program != NULL) {
+    if (index != NAME_ABSENT) {
+        const struct block *program = &symbols->blocks[index];
         *variable = (struct variable){program->type, program->offset, program, NULL};
     } else if (global != NULL) {
         *variable = block_member(symbols->globals, global);

@@ -91,7 +91,9 @@ static bool resolve(struct binder *binder, const struct variable *variable,
     if (channel == NULL) {
         struct suggestion suggestion = suggestion_for(name);
         suggest_names(linkage->project, NULL, &suggestion);
-        return FAIL(error, "no channel has that name%s", suggestion.text);
+        return FAIL(error, "no channel has that name%s",
+                    suggestion.text[0] != '\0' ? suggestion.text
+                                               : "; name it under channels: in a plc.yaml");
     }
     if (!transfers_of_channel(channel, variable, list, error))
         return false;

@@ -168,14 +168,24 @@ static void check_code(struct project *project, bool keys_are_sound, struct plc_
                list_item(project->libraries, i)->text);
 }
 
+static const char *name_for_messages(const struct bundle_file *file,
+                                     const struct project_options *options)
+{
+    if (options->path != NULL)
+        return options->path;
+    return strncmp(file->bytes, BUNDLE_MADE_UP_PROJECT, strlen(BUNDLE_MADE_UP_PROJECT)) == 0
+               ? ""
+               : BUNDLE_PROJECT;
+}
+
 struct project *project_read(struct bundle *bundle, const struct project_options *options,
                              struct diagnostics *diagnostics)
 {
     struct plc_reporter *reporter = &diagnostics->reporter;
     const struct bundle_file *file = bundle_find(bundle, BUNDLE_PROJECT);
     struct top_level top = {.project = {.references = 1, .name = "", .autostart = true}};
-    top.project.root = yaml_read(&top.project.arena, options->path ? options->path : BUNDLE_PROJECT,
-                                 file->bytes, file->size, reporter);
+    top.project.root = yaml_read(&top.project.arena, name_for_messages(file, options), file->bytes,
+                                 file->size, reporter);
     if (top.project.root == NULL) {
         arena_free(&top.project.arena);
         return NULL;
