@@ -16,7 +16,8 @@ esac
 scratch=$(mktemp -d)
 PLCD_SOCKET=$scratch/plcd.sock
 export PLCD_SOCKET
-"$bin/plcd" --config "$bin/../share/plcd/plcd.yaml" --state-dir "$scratch" --simulate "$here" 2>"$scratch/log" &
+"$bin/plcd" --config "$bin/../share/plcd/plcd.yaml" --state-dir "$scratch" \
+    --simulate "$here" 2>"$scratch/log" &
 daemon=$!
 
 finish() {
@@ -38,16 +39,22 @@ until "$bin/plcctl" status >/dev/null 2>&1; do
 done
 
 [ ! -t 1 ] || printf '\033[2J\033[?25l'
-end=$(($(date +%s) + seconds))
+# Without its leading zeros, which would make it octal.
+seconds=${seconds#"${seconds%%[!0]*}"}
+end=$(($(date +%s) + ${seconds:=0}))
 terminal=0
 [ ! -t 1 ] || terminal=1
+unicode=0
+[ "$(locale charmap 2>/dev/null)" != UTF-8 ] || unicode=1
 shown=
-while [ "$seconds" -eq 0 ] || [ "$(date +%s)" -lt "$end" ]; do
+while :; do
     facts=$("$bin/plcctl" status && "$bin/plcctl" io && { "$bin/plcctl" vars Tank. || true; })
-    view=$(printf '%s\n' "$facts" | LC_ALL=C awk -v terminal="$terminal" -f "$here/view.awk")
+    view=$(printf '%s\n' "$facts" | HISTORY=$scratch/history LC_ALL=C \
+        awk -v terminal="$terminal" -v unicode="$unicode" -f "$here/view.awk")
     if [ "$terminal" -eq 1 ] || [ "${view%%,*}" != "${shown%%,*}" ]; then
         printf '%s\n' "$view"
         shown=$view
     fi
+    [ "$seconds" -eq 0 ] || [ "$(date +%s)" -lt "$end" ] || break
     sleep 0.1
 done

@@ -25,14 +25,15 @@ static const struct plc_member variables[] = {
 static void cycle(struct plc_task *task, void *state)
 {
     struct tank *tank = state;
-    /* The alarm lasts a second longer than its cause, so that a loose wire cannot rattle the pump.
-     */
+    /* The alarm outlasts its cause by a second, so that a loose wire cannot rattle the pump. */
     bool alarm = plc_tof(task, &tank->trouble, tank->overflow || !tank->level_good, 1000);
     if (alarm && !tank->alarm)
         plc_log(task, PLC_WARNING, "%s at %.0f %%", tank->overflow ? "overflow" : "sensor lost",
                 tank->level);
     tank->alarm = alarm;
-    tank->pump = plc_rs(&tank->filling, tank->level<tank->low, tank->level> tank->high || alarm);
+    bool is_low = tank->level < tank->low;
+    bool is_high = tank->level > tank->high;
+    tank->pump = plc_rs(&tank->filling, is_low, is_high || alarm);
     plc_ctu(&tank->starts, tank->pump, false, INT32_MAX);
 }
 
