@@ -1,0 +1,82 @@
+"""Configuring, building and installing from a copy of the tree, and bootstrap.sh."""
+import os
+import shutil
+
+pytest_plugins = ["offline_rig"]
+
+
+def copy_tree(desk):
+    """With the objects of the build under test, so that only one file is compiled anew."""
+    for name in "src", "hal", "include", "etc":
+        shutil.copytree(desk.root / name, desk.folder / name)
+    for name in "Makefile", "configure.ac", "config.mk.in":
+        shutil.copy2(desk.root / name, desk.folder)
+    shutil.copytree(desk.build / "obj", desk.folder / "build/obj",
+                    ignore=shutil.ignore_patterns("test", "*.d"))
+    (desk.folder / "src/plcctl/new.c").touch()
+
+
+def files_under(folder):
+    return {str(path.relative_to(folder)) for path in folder.rglob("*") if path.is_file()}
+
+
+def test_an_installation_works_without_the_tree_and_wherever_it_is_moved(desk):
+    copy_tree(desk)
+    prefix, stage = desk.folder.parent / "the prefix", desk.folder.parent / "stage"
+    make = ["make", "SANITIZE=" + os.environ.get("PLCD_SANITIZE", "")]
+    desk.run("autoconf")
+    desk.run("./configure", f"--prefix={prefix}", "CFLAGS=-O1 -DCONFIGURED")
+    assert "-DCONFIGURED" in desk.run(*make).stdout
+    assert not prefix.exists()
+
+    desk.run(*make, "install")
+    desk.run(*make, "install", f"DESTDIR={stage}")
+    assert {"bin/plcd", "bin/plcctl", "include/plc/hal.h"} <= files_under(prefix)
+    assert files_under(stage / prefix.relative_to("/")) == files_under(prefix)
+    desk.run(*make, "uninstall", f"DESTDIR={stage}")
+    assert files_under(stage) == set()
+
+    shutil.rmtree(desk.folder)
+    desk.folder.mkdir()
+    moved = prefix.rename(prefix.with_name("moved here"))
+    desk.program = desk.folder / "link"
+    desk.program.symlink_to(moved / "bin/plcctl")
+    assert desk.run(moved / "bin/plcd", "--version").stdout.startswith("plcd ")
+    desk.plcctl("new", ".")
+    assert desk.json("test")["passed"] == 1
+    desk.edit("main.c", "= state;", '= state; plc_fault(task, "here");')
+    assert "here at main.c:21 in cycle" in desk.refusal("sim")
+
+
+def bootstrap(desk, *arguments, missing="", user=0, status=0):
+    """Runs it among stand-ins that only note how they were called, and returns those calls."""
+    note = 'echo "${0##*/} $*" >>"$CALLS"'
+    stand_ins = {"apt-get": note, "make": note, "sudo": 'echo sudo >>"$CALLS"; exec "$@"',
+                 "id": f"echo {user}",
+                 "dpkg-query": f'case " {missing} " in *" $3 "*) exit 1;; esac; echo installed'}
+    for name, text in stand_ins.items():
+        desk.write(f"bin/{name}", f"#!/bin/sh\n{text}\n")
+        (desk.folder / "bin" / name).chmod(0o755)
+    desk.write("calls", "")
+    done = desk.run(desk.root / "bootstrap.sh", *arguments, status=status,
+                    PATH=f"{desk.folder}/bin:{os.environ['PATH']}", CALLS=f"{desk.folder}/calls")
+    return done.stderr, desk.read("calls").splitlines()
+
+
+def test_bootstrap_installs_only_what_is_missing_and_says_so(desk):
+    said, (update, install, make) = bootstrap(desk, "check", missing="libev-dev flake8")
+    assert said == "bootstrap: installing libev-dev flake8\n"
+    assert update.endswith(" update") and make.endswith(" check")
+    assert install.endswith(" --no-install-recommends libev-dev flake8")
+    assert bootstrap(desk, "install") == ("", [])
+
+
+def test_bootstrap_goes_through_sudo_unless_it_is_root(desk):
+    calls = bootstrap(desk, "install", missing="gcc", user=1000)[1]
+    assert [call.split()[0] for call in calls] == ["sudo", "apt-get"] * 2
+
+
+def test_bootstrap_does_nothing_on_a_usage_error(desk):
+    for arguments in [], ["dmeo"], ["check", "now"]:
+        said, calls = bootstrap(desk, *arguments, missing="gcc", status=2)
+        assert "usage:" in said and calls == []
