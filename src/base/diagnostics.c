@@ -52,6 +52,12 @@ static void report(struct plc_reporter *reporter, enum plc_level level, const st
         show_line(text, node);
 }
 
+bool reporter_is_full(const struct plc_reporter *reporter)
+{
+    return reporter->report == report &&
+           ((const struct diagnostics *)reporter)->errors >= MESSAGE_LIMIT;
+}
+
 struct diagnostics diagnostics_new(void)
 {
     return (struct diagnostics){.reporter = {report}};

@@ -17,6 +17,9 @@ struct diagnostics diagnostics_new(void);
 void diagnostics_append(struct diagnostics *diagnostics, const struct diagnostics *more);
 void diagnostics_free(struct diagnostics *diagnostics);
 
+/* True once further errors are only counted, so that no time is spent on their advice. */
+bool reporter_is_full(const struct plc_reporter *reporter);
+
 /* "file:line:column: message", then the line and a caret. With no node, just the message. */
 #define REPORT(reporter, ...) (reporter)->report((reporter), PLC_ERROR, __VA_ARGS__)
 #define WARN(reporter, ...) (reporter)->report((reporter), PLC_WARNING, __VA_ARGS__)

@@ -181,12 +181,17 @@ static bool check_other_key(const struct plc_node *key, const char *what,
                             const struct field *fields, const char *const *other_keys,
                             uint64_t *misspelt, struct plc_reporter *reporter)
 {
-    struct suggestion suggestion = suggestion_for(key->text);
     for (const char *const *other = other_keys; other != NULL && *other != NULL; other++) {
         if (strcmp(*other, "*") == 0 || strcasecmp(*other, key->text) == 0)
             return true;
-        suggestion_offer(&suggestion, *other);
     }
+    if (reporter_is_full(reporter)) {
+        REPORT(reporter, key, "unknown key");
+        return false;
+    }
+    struct suggestion suggestion = suggestion_for(key->text);
+    for (const char *const *other = other_keys; other != NULL && *other != NULL; other++)
+        suggestion_offer(&suggestion, *other);
     struct buffer known = {0};
     uint64_t meant = 0;
     for (size_t i = 0; fields[i].key != NULL; i++) {
@@ -201,6 +206,8 @@ static bool check_other_key(const struct plc_node *key, const char *what,
     const char *advice = suggestion.text[0] != '\0' ? suggestion.text : buffer_text(&known);
     if (key->text[0] >= '0' && key->text[0] <= '9')
         advice = "; if this is the end of a number, write a decimal point, not a comma";
+    else if (strstr(key->text, "\u00a0") != NULL)
+        advice = "; it has a no-break space, so type its spaces anew";
     else if (strchr(key->text, ':') != NULL)
         advice = "; put a space after the colon";
     REPORT(reporter, key, "unknown key \"%.60s\" in %s%s", key->text, what, advice);

@@ -50,6 +50,12 @@ static const char *likely_cause(const struct reader *reader, const struct plc_no
     size_t length = strcspn(line, "\n");
     if (memchr(line, '\t', strspn(line, " \t")) != NULL)
         return "; indent with spaces, not tabs";
+    if (strncmp(line, "```", 3) == 0)
+        return "; remove the ``` lines, which belong to Markdown";
+    /* After the first colon of a mapping, it makes the line that follows look wrong. */
+    const char *above = source_find(reader->source, MAX(place->line, 2) - 1, 1);
+    if (memmem(above, (size_t)(line + length - above), "\u00a0", strlen("\u00a0")) != NULL)
+        return "; this line or the one above has a no-break space, so type their spaces anew";
     if (memchr(line, '%', length) != NULL)
         return "; put quotes around a value that begins with %";
     if (strstr(reader->parser.problem, "expected ','") != NULL && memchr(line, '[', length) != NULL)
@@ -64,7 +70,9 @@ static bool next_event(struct reader *reader)
         return true;
     if (reader->parser.problem == NULL)
         reader->parser.problem = "out of memory";
-    yaml_mark_t mark = reader->parser.problem_mark;
+    /* A key without its colon is noticed only lines later. */
+    bool lacks_colon = strcmp(reader->parser.problem, "could not find expected ':'") == 0;
+    yaml_mark_t mark = lacks_colon ? reader->parser.context_mark : reader->parser.problem_mark;
     if (reader->parser.error == YAML_READER_ERROR) {
         mark = (yaml_mark_t){0};
         for (size_t i = 0; i < reader->parser.problem_offset; i++) {

@@ -48,7 +48,7 @@ static void report_unknown_program(const struct symbols *symbols, const struct p
 {
     struct suggestion suggestion = suggestion_for(node->text);
     struct buffer known = {0};
-    for (uint32_t i = 0; i < symbols->block_count; i++) {
+    for (uint32_t i = 0; i < symbols->block_count && !reporter_is_full(reporter); i++) {
         const char *name = symbols->blocks[i].name;
         if (name != NULL)
             suggestion_offer(&suggestion, name);
@@ -96,14 +96,16 @@ static bool find_variable(const struct linkage *linkage, const struct plc_node *
                           struct variable *variable, struct plc_reporter *reporter)
 {
     struct error error;
-    if (symbols_find(linkage->symbols, name->text, variable, &error))
+    bool is_known = symbols_know(linkage->symbols, name->text);
+    if (is_known && symbols_find(linkage->symbols, name->text, variable, &error))
         return true;
-    if (!symbols_know(linkage->symbols, name->text)) {
+    if (!is_known) {
         /* It may be a channel of a module that could not be read. */
         if (!linkage->project->has_sound_buses && strchr(name->text, '.') == NULL)
             return false;
         struct suggestion suggestion = suggestion_for(name->text);
-        suggest_names(linkage->project, linkage->symbols, &suggestion);
+        if (!reporter_is_full(reporter))
+            suggest_names(linkage->project, linkage->symbols, &suggestion);
         error_set(&error, "unknown name \"%.80s\"%s", name->text, suggestion.text);
         if (project_channel(linkage->project, name->text) != NULL)
             error_set(&error, "%s is a channel; name a variable here", name->text);

@@ -90,7 +90,8 @@ static bool resolve(struct binder *binder, const struct variable *variable,
         return transfers_of_address(linkage->project, variable, list, error);
     if (channel == NULL) {
         struct suggestion suggestion = suggestion_for(name);
-        suggest_names(linkage->project, NULL, &suggestion);
+        if (!reporter_is_full(binder->reporter))
+            suggest_names(linkage->project, NULL, &suggestion);
         return FAIL(error, "no channel has that name%s",
                     suggestion.text[0] != '\0' ? suggestion.text
                                                : "; name it under channels: in a plc.yaml");

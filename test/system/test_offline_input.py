@@ -34,6 +34,11 @@ MISTAKES = [
     ("period: 10ms", "period: 1s\n    PERIOD: 2s", "7:5", "repeated; it is on line 6"),
     ("period: 10ms", "period: 1s\n    priority: 33", "7:15", "use 1 to 32"),
     ("    period", "\tperiod", "6:1", "indent with spaces"),
+    ("name:", "```yaml\nname:", "1:1", "belong to Markdown"),
+    ("period: 10ms", "period:\u00a010ms", "6:5", "no-break space"),
+    ("name: control", "name:\u00a0control", "6:11", "no-break space"),
+    ("period: 10ms", "period 10ms\n\n", "6:5", "expected ':'"),
+    ("period: 10ms", "period\u00a0: 10ms", "6:5", "no-break space"),
     ("[Motor]", "[Motor, Moter]", "7:23", 'did you mean "Motor"?'),
     ("[Motor]", "[Motor, motor]", "7:23", "run by the task control already"),
     ("[Motor]", "[Motor]\n  - {name: a, event: Motor.warning, programs: []}", "8:22", "not a BOOL"),
@@ -90,6 +95,13 @@ def test_a_hundred_errors_at_the_end_of_a_huge_file_show_their_lines(desk):
     messages = desk.refusal("check")
     assert "plc.yaml:1000102:1: " in messages and "\n    key99: 1\n" in messages
     assert "key100" not in messages and "only the first 100 are shown" in messages
+
+
+def test_thousands_of_unknown_names_end_after_a_hundred_suggestions(desk):
+    desk.motor()
+    desk.edit("plc.yaml", "buses:",
+              "links:\n" + "- {from: Motor.horn, to: Moter.horn}\n" * 16384 + "buses:")
+    assert desk.refusal("check").count('did you mean "Motor.horn"?') == 100
 
 
 def test_mangled_projects_are_accepted_or_refused_with_a_place(desk):
