@@ -58,7 +58,7 @@ static void begin_slot(struct bus *bus, struct rhythm *rhythm, int64_t now_ns)
     exchange(bus, rhythm, true, !with_task, rhythm->run);
     /* Slots that the exchange ran into are skipped, so a slow bus leaves the tasks their time. */
     rhythm->next_ns = slot_at(rhythm->slot_ns, period_ns, clock_now() - 1) + period_ns;
-    rhythm->awaits_task = with_task && (!bus->is_combined || bus->config->flush);
+    rhythm->awaits_task = with_task && !bus_defers_outputs(bus);
     if (!rhythm->awaits_task)
         finish_round(bus, rhythm);
 }

@@ -91,6 +91,12 @@ void bus_set_manual(struct bus *bus, const struct transfer *transfer, const uint
 void bus_ask_round(struct bus *bus);
 enum plc_bus_state bus_state(const struct bus *bus);
 
+/* Whether its task's outputs go with the next read, instead of in an exchange of their own. */
+static inline bool bus_defers_outputs(const struct bus *bus)
+{
+    return bus->is_combined && !bus->config->flush;
+}
+
 /* For the thread. */
 void bus_compose(struct bus *bus, uint32_t run);
 void bus_record(struct bus *bus, uint32_t run, int64_t slot_ns, int64_t exchange_ns);

@@ -177,6 +177,8 @@ static struct tap *make_tap(const struct bus *bus, const struct linkage *linkage
 void bus_attach(struct bus *bus, const struct linkage *linkage, const struct image *image)
 {
     struct tap *tap = linkage != NULL ? make_tap(bus, linkage, image) : NULL;
+    if (tap != NULL)
+        image->buses[bus->index].defers_outputs = bus_defers_outputs(bus);
     pthread_mutex_lock(&bus->lock);
     struct tap *old = bus->tap;
     bus->tap = tap;

@@ -78,7 +78,8 @@ struct task_report {
 /* The supervisor's part for each bus. */
 struct bus_report {
     _Atomic uint64_t present, transactions, errors;
-    _Atomic uint32_t state; /* enum plc_bus_state */
+    _Atomic uint32_t state;      /* enum plc_bus_state */
+    _Atomic bool defers_outputs; /* to its next read, so its task need not wake it */
 };
 
 /* One side's private view. */

@@ -1,4 +1,4 @@
-/* Runs transfers. This is most of the work of a cycle. */
+/* Runs transfers one by one. */
 #include "image/transfer.h"
 
 bool kind_is_signed(unsigned kind)

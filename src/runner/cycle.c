@@ -36,9 +36,7 @@ static void latch_inputs(struct task *task, int64_t slot_ns)
         const struct plan_port *port = &runner->plan->ports[i];
         const struct frame *frame = four_slot_read(&runner->image->ports[i]);
         bool fresh = is_fresh(task, port, frame, slot_ns);
-        if (port->transfers.count > 0)
-            transfer_inputs(runner->plan->transfers + port->transfers.first, port->transfers.count,
-                            frame->bytes, fresh ? frame->good : 0, runner->data);
+        batch_inputs(runner->batches[i], frame->bytes, fresh ? frame->good : 0, runner->data);
     }
     for (struct link **link = task->links_in; *link != NULL; link++) {
         const struct plan_link *plan = (*link)->plan;
@@ -57,11 +55,9 @@ static void publish_outputs(struct task *task, int64_t slot_ns)
         struct frame *frame = four_slot_begin(&runner->image->ports[i]);
         frame->slot_ns = slot_ns;
         frame->run = task->run.number;
-        if (port->transfers.count > 0)
-            transfer_outputs(runner->plan->transfers + port->transfers.first, port->transfers.count,
-                             runner->data, frame->bytes);
+        batch_outputs(runner->batches[i], runner->data, frame->bytes);
         four_slot_publish(&runner->image->ports[i]);
-        if (port->synchronous)
+        if (port->synchronous && !runner->image->buses[port->bus].defers_outputs)
             bell_ring(&runner->commons->bus_bells[port->bus]);
     }
 }

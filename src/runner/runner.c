@@ -35,6 +35,17 @@ static bool map_data(struct runner *runner, struct error *error)
     return true;
 }
 
+static void create_batches(struct runner *runner)
+{
+    const struct plan *plan = runner->plan;
+    runner->batches = allocate(plan->port_count, sizeof(void *));
+    for (uint32_t i = 0; i < plan->port_count; i++) {
+        struct span span = plan->ports[i].transfers;
+        runner->batches[i] =
+            batch_create(span.count > 0 ? plan->transfers + span.first : NULL, span.count);
+    }
+}
+
 static void create_links(struct runner *runner)
 {
     const struct plan *plan = runner->plan;
@@ -99,6 +110,7 @@ bool runner_start(struct runner *runner, struct error *error)
     const struct plan *plan = runner->plan;
     if (!map_data(runner, error))
         return false;
+    create_batches(runner);
     create_links(runner);
     runner->tasks = allocate(plan->task_count, sizeof *runner->tasks);
     runner->event_tasks = select_event_tasks(runner, NULL);
@@ -140,6 +152,9 @@ void runner_finish(struct runner *runner)
         free(runner->links[i].slots.writer);
         free(runner->links[i].slots.reader);
     }
+    for (uint32_t i = 0; i < plan->port_count; i++)
+        batch_destroy(runner->batches[i]);
+    free(runner->batches);
     free(runner->links);
     free(runner->tasks);
     free(runner->event_tasks);

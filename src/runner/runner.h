@@ -3,6 +3,7 @@
 #define RUNNER_RUNNER_H
 
 #include "base/thread.h"
+#include "image/batch.h"
 #include "image/image.h"
 #include "image/message.h"
 
@@ -55,6 +56,7 @@ struct runner {
     void (*on_fault)(struct task *task, enum fault_kind kind, const char *text);
 
     uint8_t *data;
+    struct batch **batches; /* for each port */
     struct link *links;
     struct task *tasks;
     struct task **event_tasks; /* by rank, ended by NULL */

@@ -1,0 +1,18 @@
+/* The transfers of one port, regrouped for speed. Channels that are neighbours both on the bus and
+ * in the data move together, with the same result as one by one. */
+#ifndef IMAGE_BATCH_H
+#define IMAGE_BATCH_H
+
+#include "image/transfer.h"
+
+struct batch;
+
+/* Copies what it needs. No two transfers may write the same bit. */
+struct batch *batch_create(const struct transfer *transfers, size_t count);
+void batch_destroy(struct batch *batch);
+
+/* As transfer_inputs() and transfer_outputs(). Neither allocates. */
+void batch_inputs(const struct batch *batch, const uint8_t *bytes, uint64_t good, uint8_t *data);
+void batch_outputs(const struct batch *batch, const uint8_t *data, uint8_t *bytes);
+
+#endif
