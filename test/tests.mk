@@ -57,8 +57,22 @@ check-asan:
 check-tsan:
 	$(MAKE) BUILD=$(BUILD)/tsan SANITIZE=thread PYTEST_FLAGS="-m threaded $(PYTEST_FLAGS)" check
 
-bench: all
-	$(TEST_ENVIRONMENT) $(PYTHON) test/bench/bench.py
+# ---- Benchmarks ----
+
+BENCH_PROGRAMS := $(BUILD)/bench/cycle_cost
+BENCH_LIBRARIES := $(BUILD)/bench/allocation_counter.so $(BUILD)/bench/allocating_driver.so
+
+$(BENCH_PROGRAMS): $(BUILD)/bench/%: $(BUILD)/obj/test/bench/%.o $(call archives,runner) $(SUPERVISOR)
+	@mkdir -p $(@D)
+	$(LINK) -o $@ $^ $(LIBRARIES) $(LIBS)
+
+$(BENCH_LIBRARIES): $(BUILD)/bench/%.so: $(BUILD)/obj/test/bench/%.o
+	@mkdir -p $(@D)
+	$(LINK) -shared -o $@ $^ $(LIBS)
+
+# BENCH names groups of figures, as in: make bench BENCH='cycle latency'
+bench: all $(BENCH_PROGRAMS) $(BENCH_LIBRARIES)
+	$(TEST_ENVIRONMENT) $(PYTHON) test/bench/bench.py $(BENCH)
 
 # ---- Linters ----
 
