@@ -7,19 +7,28 @@
 
 #include <stdlib.h>
 
+#ifdef __SSE2__
+#include <emmintrin.h>
+#endif
+
 #define INLINED static inline __attribute__((always_inline))
+#define VECTOR __attribute__((vector_size(16)))
 #define EACH_BYTE UINT64_C(0x0101010101010101)
+#define EACH_REAL UINT64_C(0x0000000100000001)
 
 enum {
     LANES = 4,
     ENCODING_COUNT = PLC_ENCODING_F32 + 1,
 };
 
-/* Four analogue channels of one encoding, and their four REALs. */
+/* Four analogue channels of one encoding and raw range, and their four REALs. It is kept small,
+ * since fetching quads from the cache takes as long as converting them. */
 struct quad {
     uint32_t offset, data_offset;
+    const struct transfer *transfers;
+    double raw_min, raw_max;
     _Alignas(max_align_t) double gain[LANES];
-    double bias[LANES], raw_min[LANES], raw_max[LANES], fallback[LANES];
+    double bias[LANES];
 };
 
 /* Whole bytes of digital channels, and eight BOOLs for each. */
@@ -51,19 +60,23 @@ static bool follows(const struct transfer *last, const struct transfer *next)
         return next->kind == TRANSFER_BOOL && next->data_offset == last->data_offset + 1 &&
                8 * b->offset + b->bit == 8 * a->offset + a->bit + 1;
     return is_wide_real(last) && is_wide_real(next) && a->encoding == b->encoding &&
+           a->raw_min == b->raw_min && a->raw_max == b->raw_max &&
            next->data_offset == last->data_offset + sizeof(float) &&
            b->offset == a->offset + plc_encoding_size(a->encoding);
 }
 
 static void add_quad(struct batch *batch, const struct transfer *first)
 {
-    struct quad quad = {.offset = first->signal.offset, .data_offset = first->data_offset};
+    struct quad quad = {
+        .offset = first->signal.offset,
+        .data_offset = first->data_offset,
+        .transfers = first,
+        .raw_min = first->signal.raw_min,
+        .raw_max = first->signal.raw_max,
+    };
     for (size_t lane = 0; lane < LANES; lane++) {
         quad.gain[lane] = first[lane].signal.gain;
         quad.bias[lane] = first[lane].signal.bias;
-        quad.raw_min[lane] = first[lane].signal.raw_min;
-        quad.raw_max[lane] = first[lane].signal.raw_max;
-        quad.fallback[lane] = first[lane].fallback;
     }
     unsigned encoding = first->signal.encoding;
     size_t index = batch->quad_counts[encoding]++;
@@ -132,14 +145,20 @@ union codes {
 
 INLINED void load_codes(unsigned encoding, const uint8_t *at, union codes *codes)
 {
-    uint16_t narrow[LANES];
     if (encoding >= PLC_ENCODING_U32) {
         memcpy(codes, at, sizeof *codes);
         return;
     }
-    memcpy(narrow, at, sizeof narrow);
-    for (size_t lane = 0; lane < LANES; lane++)
-        codes->i32[lane] = encoding == PLC_ENCODING_I16 ? (int16_t)narrow[lane] : narrow[lane];
+    /* Each code goes into both halves of its lane. A plain loop would widen them one by one. */
+    uint64_t word = 0;
+    memcpy(&word, at, sizeof word);
+    uint16_t VECTOR narrow = (uint16_t VECTOR)(uint64_t VECTOR){word, 0};
+    uint16_t VECTOR doubled = {narrow[0], narrow[0], narrow[1], narrow[1],
+                               narrow[2], narrow[2], narrow[3], narrow[3]};
+    int32_t VECTOR wide = encoding == PLC_ENCODING_I16
+                              ? (int32_t VECTOR)doubled >> 16
+                              : (int32_t VECTOR)((uint32_t VECTOR)doubled >> 16);
+    memcpy(codes, &wide, sizeof *codes);
 }
 
 INLINED void store_codes(unsigned encoding, const union codes *codes, uint8_t *at)
@@ -173,6 +192,16 @@ INLINED void read_quads(const struct batch *batch, unsigned encoding, const uint
     }
 }
 
+/* Of four REALs. Only a magnitude above that of infinity carries into the sign's place. */
+INLINED bool has_nan(const uint8_t *reals)
+{
+    uint64_t pairs[2];
+    memcpy(pairs, reals, sizeof pairs);
+    uint64_t first = (pairs[0] & 0x7FFFFFFF * EACH_REAL) + 0x007FFFFF * EACH_REAL;
+    uint64_t second = (pairs[1] & 0x7FFFFFFF * EACH_REAL) + 0x007FFFFF * EACH_REAL;
+    return ((first | second) & 0x80000000 * EACH_REAL) != 0;
+}
+
 INLINED void write_quads(const struct batch *batch, unsigned encoding, const uint8_t *data,
                          uint8_t *bytes)
 {
@@ -181,14 +210,15 @@ INLINED void write_quads(const struct batch *batch, unsigned encoding, const uin
         const struct quad *quad = &quads[i];
         union codes codes;
         float values[LANES];
+        if (has_nan(data + quad->data_offset)) {
+            transfer_outputs(quad->transfers, LANES, data, bytes);
+            continue;
+        }
         memcpy(values, data + quad->data_offset, sizeof values);
+        double low = quad->raw_min;
+        double high = quad->raw_max;
         for (size_t lane = 0; lane < LANES; lane++) {
-            double value = values[lane];
-            double fallback = quad->fallback[lane];
-            double low = quad->raw_min[lane];
-            double high = quad->raw_max[lane];
-            value = __builtin_isnan(value) ? fallback : value;
-            double raw = (value - quad->bias[lane]) / quad->gain[lane];
+            double raw = (values[lane] - quad->bias[lane]) / quad->gain[lane];
             raw = raw > low ? raw : low;
             raw = raw < high ? raw : high;
             double rounded = raw + __builtin_copysign(0.5, raw);
@@ -213,8 +243,15 @@ static void read_octets(struct octets run, const uint64_t *bools_of_byte, const 
 
 static void write_octets(struct octets run, const uint8_t *data, uint8_t *bytes)
 {
-#pragma GCC unroll 4
-    for (size_t i = 0; i < run.size; i++) {
+    size_t i = 0;
+#ifdef __SSE2__
+    for (; i + 2 <= run.size; i += 2) {
+        __m128i bools = _mm_loadu_si128((const void *)(data + run.data_offset + 8 * i));
+        uint16_t bits = (uint16_t)~_mm_movemask_epi8(_mm_cmpeq_epi8(bools, _mm_setzero_si128()));
+        memcpy(bytes + run.offset + i, &bits, sizeof bits);
+    }
+#endif
+    for (; i < run.size; i++) {
         uint64_t word = 0;
         memcpy(&word, data + run.data_offset + 8 * i, sizeof word);
         /* Sets the top bit of each byte that is not 0. The product has byte n's in bit 56 + n. */

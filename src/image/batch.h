@@ -7,7 +7,7 @@
 
 struct batch;
 
-/* Copies what it needs. No two transfers may write the same bit. */
+/* The transfers must outlive the batch. They run in no particular order. */
 struct batch *batch_create(const struct transfer *transfers, size_t count);
 void batch_destroy(struct batch *batch);
 

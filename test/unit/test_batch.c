@@ -33,8 +33,8 @@ static struct transfer random_channel(uint64_t *seed, unsigned encoding)
         .encoding = (uint16_t)encoding,
         .gain = (seeded_below(seed, 2) ? 2.0 : -2.0) / (1 + seeded_below(seed, 9)),
         .bias = seeded_below(seed, 20),
-        .raw_min = ranges[encoding][0] + seeded_below(seed, 3),
-        .raw_max = ranges[encoding][1] - seeded_below(seed, 3),
+        .raw_min = ranges[encoding][0] + (seeded_below(seed, 32) == 0),
+        .raw_max = ranges[encoding][1] - (seeded_below(seed, 32) == 0),
     };
     return transfer;
 }
@@ -46,7 +46,7 @@ static void lay_out(uint64_t *seed, struct transfer *transfers)
     uint32_t data_offset = 0;
     unsigned encoding = PLC_ENCODING_BIT;
     for (size_t i = 0; i < COUNT; i++) {
-        if (seeded_below(seed, 16) == 0)
+        if (seeded_below(seed, 24) == 0)
             encoding = seeded_below(seed, PLC_ENCODING_F32 + 1);
         bit += seeded_below(seed, 32) == 0 ? 1 + seeded_below(seed, 16) : 0;
         data_offset += seeded_below(seed, 32) == 0;
