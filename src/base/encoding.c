@@ -92,8 +92,13 @@ static bool convert(const char *encoding, const void *bytes, size_t size, struct
     iconv(converter, &input, &left, &output, &room);
     iconv_close(converter);
     buffer_truncate(text, text->size - room);
-    return left == 0 || FAIL(error, "byte %zu is not valid %s; save the file as UTF-8",
-                             size - left + 1, encoding);
+    if (left == 0)
+        return true;
+    size_t line = 1;
+    for (size_t i = 0; i < text->size; i++)
+        line += text->bytes[i] == '\n';
+    return FAIL(error, "byte %zu, on line %zu, is not valid %s; save the file as UTF-8",
+                size - left + 1, line, encoding);
 }
 
 static void tidy(struct buffer *text)

@@ -365,7 +365,8 @@ static const struct plc_source *decode(struct arena *arena, const char *name, co
         REPORT(reporter, NULL, "%s: larger than the limit of 16 MiB", name);
     } else if (!text_decode(bytes, size, declared_code_page(bytes, size, code_page), &text,
                             &guessed, &error)) {
-        REPORT(reporter, NULL, "%s: %s", name, error.text);
+        REPORT(reporter, NULL, "%s: %s%s", name, error.text,
+               guessed != NULL ? ", or name its code page with an \"encoding:\" line" : "");
     } else {
         if (text.size > 0)
             blank_idle_tabs(text.bytes);

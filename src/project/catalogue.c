@@ -186,16 +186,20 @@ static void read_type(struct catalogue *catalogue, const struct bundle_file *fil
     struct module_type *type = &definition->type;
     *type = (struct module_type){.description = "", .family = ""};
     type->node = yaml_read(catalogue->arena, path, file->bytes, file->size, reporter);
-    if (type->node == NULL)
+    if (type->node == NULL) {
+        catalogue->has_unread_file = true;
         return;
+    }
     /* What only the family's driver reads stands under the family's name. */
     const struct plc_node *family = plc_node_find(type->node, "family");
     const char *const other_keys[] = {"encoding", family != NULL ? family->text : NULL, NULL};
     if (schema_read_shared(type->node, "a module type", type_fields, other_keys, definition,
                            reporter))
         read_terminals(catalogue, definition);
-    if (type->name == NULL)
+    if (type->name == NULL) {
+        catalogue->has_unread_file = true;
         return;
+    }
     if (find_known(catalogue, type->name) != NULL)
         REPORT(reporter, place_of_key(type->node, "type"), "the module type %s is defined twice",
                type->name);
@@ -259,6 +263,9 @@ const struct module_type *catalogue_find(struct catalogue *catalogue, const stru
         return type->is_sound ? type : NULL;
     for (type = catalogue->types; type != NULL; type = type->next)
         suggestion_offer(&suggestion, type->name);
+    /* It is likely to be in that file, whose error has been reported. */
+    if (catalogue->has_unread_file && suggestion.text[0] == '\0')
+        return NULL;
     REPORT(&catalogue->diagnostics->reporter, name, "unknown module type \"%.60s\"%s", name->text,
            suggestion.text[0] != '\0' ? suggestion.text
                                       : "; describe it in a file in the project's modules folder");

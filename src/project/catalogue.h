@@ -31,6 +31,7 @@ struct catalogue {
     struct bundle *bundle;
     struct diagnostics *diagnostics;
     struct module_type *types;
+    bool has_unread_file; /* whose type has no known name */
 };
 
 /* Reads the types in the bundle. Messages place them beside `project_path`, which may be NULL. */

@@ -88,6 +88,21 @@ def test_one_run_reports_the_errors_of_every_file(desk):
     assert places() == everywhere | {"main.c:23"}
 
 
+@pytest.mark.parametrize("content, advice", [
+    (b"", 'needs the key "type"'),
+    (b"```yaml\ntype: Valve\n", "belong to Markdown"),
+    ("type: Valve\ndescription: 給水バルブ、弁\n".encode("cp932"),
+     'on line 2, is not valid windows-1252; save the file as UTF-8, or name its code page'),
+], ids=["empty", "not YAML", "unknown code page"])
+def test_an_unreadable_module_file_is_not_blamed_on_the_project(desk, content, advice):
+    desk.motor()
+    desk.write("modules/valve.yaml", content)
+    desk.edit("plc.yaml", "buses:", "buses:\n  - {name: b, driver: sim, modules: [{type: Valve}]}")
+    messages = desk.refusal("check")
+    assert messages.startswith("modules/valve.yaml:") and advice in messages
+    assert "plc.yaml" not in messages
+
+
 def test_a_hundred_errors_at_the_end_of_a_huge_file_show_their_lines(desk):
     desk.motor()
     keys = "".join(f"key{number}: 1\n" for number in range(101))

@@ -59,9 +59,12 @@ static void test_what_cannot_be_decoded_is_refused_with_the_reason(void **state)
         const char *code_page, *message;
     } rows[] = {
         {BYTES("abc\0d"), NULL, "this is not a text file: it holds a zero byte"},
-        {BYTES("\xFF\xFEx\0y"), NULL, "byte 5 is not valid UTF-16LE; save the file as UTF-8"},
-        {BYTES("\xEF\xBB\xBFx\xE9y"), NULL, "byte 5 is not valid UTF-8; save the file as UTF-8"},
-        {BYTES("x\x98"), "cp1251", "byte 2 is not valid cp1251; save the file as UTF-8"},
+        {BYTES("\xFF\xFEx\0y"), NULL,
+         "byte 5, on line 1, is not valid UTF-16LE; save the file as UTF-8"},
+        {BYTES("\xEF\xBB\xBF\n\xE9y"), NULL,
+         "byte 5, on line 2, is not valid UTF-8; save the file as UTF-8"},
+        {BYTES("x\x98"), "cp1251",
+         "byte 2, on line 1, is not valid cp1251; save the file as UTF-8"},
         {BYTES("\xE9"), "runes", "this system cannot read the encoding runes"},
     };
     for (size_t i = 0; i < PLC_COUNT(rows); i++) {
