@@ -120,6 +120,9 @@ static const char *describe(const struct instance *instance, const struct place 
     case FAULT_WATCHDOG:
         describe_watchdog(instance, place, text);
         return "watchdog";
+    case FAULT_OVERWRITTEN:
+        buffer_add_text(text, "the application has overwritten the runtime's memory");
+        return "memory";
     case FAULT_EXIT:
         buffer_printf(text, "the application called exit(%d)", record->code);
         return "exit";

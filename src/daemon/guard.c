@@ -8,7 +8,8 @@
 #include <sys/eventfd.h>
 #include <sys/wait.h>
 
-#define RECORD_PATIENCE MS(200)
+/* The outputs are safe by then, so a loaded machine may take its time. */
+#define RECORD_PATIENCE SECONDS(1)
 
 static int64_t tick_of(const struct plan *plan)
 {
@@ -24,6 +25,18 @@ static bool has_exited(const struct instance *instance)
     siginfo_t details = {0};
     return waitid(P_PID, (id_t)instance->process, &details, WEXITED | WNOHANG | WNOWAIT) != 0 ||
            details.si_pid != 0;
+}
+
+/* Noise in a task's beat would look like a task that is alive. */
+static bool find_broken_seal(struct instance *instance)
+{
+    for (uint32_t i = 0; i < instance->linkage.plan.task_count; i++) {
+        if (instance->image.tasks[i].report->seal != REPORT_SEAL) {
+            instance->ending.record.kind = FAULT_OVERWRITTEN;
+            return true;
+        }
+    }
+    return false;
 }
 
 static bool find_hung_task(struct instance *instance, struct watch *watches, int64_t elapsed_ns)
@@ -64,7 +77,8 @@ static void await_trouble(struct instance *instance)
     while (!wait_readable(instance->socket, last_ns + tick_ns) && !has_exited(instance)) {
         /* When the whole machine stalls, this thread is late too, and that is no task's fault. */
         int64_t now_ns = clock_real_now();
-        if (find_hung_task(instance, watches, MIN(now_ns - last_ns, 2 * tick_ns)))
+        if (find_broken_seal(instance) ||
+            find_hung_task(instance, watches, MIN(now_ns - last_ns, 2 * tick_ns)))
             return;
         last_ns = now_ns;
     }
@@ -85,12 +99,34 @@ void guard_take_records(struct instance *instance)
 static void investigate(struct instance *instance)
 {
     const struct ending *ending = &instance->ending;
-    if (ending->did_not_run)
+    if (ending->did_not_run || ending->record.kind == FAULT_OVERWRITTEN)
         return;
     if (ending->record.kind == FAULT_WATCHDOG)
         tgkill(instance->process, instance->image.tasks[ending->record.task].report->thread,
                SIGNAL_LOCATE);
     guard_take_records(instance);
+}
+
+/* For a runner that ended without a word, as after _exit(): the task that was in application code,
+ * if there was just one. A SIGKILL is no task's doing. */
+static void find_suspect(struct instance *instance)
+{
+    struct ending *ending = &instance->ending;
+    if (ending->record.kind != 0 ||
+        (WIFSIGNALED(ending->status) && WTERMSIG(ending->status) == SIGKILL))
+        return;
+    unsigned suspects = 0;
+    for (uint32_t i = 0; i < instance->linkage.plan.task_count; i++) {
+        const struct task_report *report = instance->image.tasks[i].report;
+        if (report->beat % 2 == 0)
+            continue;
+        ending->record = (struct fault_record){
+            .task = suspects++ == 0 ? i : NO_TASK,
+            .program = report->program,
+            .event = report->event,
+            .cycle = report->cycles + (report->event == 0),
+        };
+    }
 }
 
 void guard_main(void *context)
@@ -104,6 +140,7 @@ void guard_main(void *context)
     if (instance->has_faulted)
         investigate(instance);
     instance->ending.status = process_end(instance->process);
+    find_suspect(instance);
     instance->has_ended = true;
     if (instance->linkage.plan.virtual_time)
         timeline_evict(instance->process);

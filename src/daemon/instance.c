@@ -125,9 +125,10 @@ void instance_start(struct instance *instance, bool realtime, bool side_effects)
 
 void instance_end(struct instance *instance)
 {
-    /* The guard does it, because only one thread may kill and reap. */
+    /* The guard does it, because only one thread may kill and reap. After a fault it needs no
+     * waking, and is reading the runner's last words from the socket. */
     instance->must_end = true;
-    if (instance->has_guard)
+    if (instance->has_guard && !instance->has_faulted)
         shutdown(instance->socket, SHUT_RD);
 }
 

@@ -84,7 +84,11 @@ static bool open_image(struct image *image, const struct plan *plan, int descrip
 
 bool image_create(struct image *image, const struct plan *plan, int descriptor, struct error *error)
 {
-    return open_image(image, plan, descriptor, true, error);
+    if (!open_image(image, plan, descriptor, true, error))
+        return false;
+    for (uint32_t i = 0; i < plan->task_count; i++)
+        image->tasks[i].report->seal = REPORT_SEAL;
+    return true;
 }
 
 bool image_join(struct image *image, const struct plan *plan, int descriptor, struct error *error)

@@ -61,8 +61,11 @@ struct task_orders {
     _Atomic int64_t edge_ns;
 };
 
+#define REPORT_SEAL UINT32_C(0x5EA1ED00)
+
 /* The runner's part for each task. */
 struct task_report {
+    _Atomic uint32_t seal; /* REPORT_SEAL from the start, unless a wild write has come by */
     struct bell bell;
     _Atomic uint32_t reply_number; /* the request that is done */
     _Atomic uint32_t beat;         /* counts up around application code: odd while inside */

@@ -59,7 +59,8 @@ enum fault_kind {
     FAULT_STACK_OVERFLOW,
     FAULT_EXIT,
     FAULT_WATCHDOG,
-    FAULT_DELIBERATE, /* plc_fault(), with `text` */
+    FAULT_DELIBERATE,  /* plc_fault(), with `text` */
+    FAULT_OVERWRITTEN, /* the supervisor found a broken seal in the shared memory */
 };
 
 enum {

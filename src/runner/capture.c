@@ -3,6 +3,7 @@
 #include "runner/capture.h"
 
 #include "base/memory.h"
+#include "runner/loader.h"
 
 #include <execinfo.h>
 #include <link.h>
@@ -24,6 +25,30 @@ static pid_t runner_process;
 static atomic_flag reporting = ATOMIC_FLAG_INIT;
 static _Thread_local struct task *own_task;
 static _Thread_local uintptr_t stack_bottom;
+
+static int find_object(struct dl_phdr_info *object, size_t size, void *unused)
+{
+    (void)size;
+    (void)unused;
+    if (strncmp(object->dlpi_name, LOADER_FOLDER, strlen(LOADER_FOLDER)) != 0)
+        return 0;
+    application.base = object->dlpi_addr;
+    application.start = UINTPTR_MAX;
+    for (const ElfW(Phdr) *part = object->dlpi_phdr; part < object->dlpi_phdr + object->dlpi_phnum;
+         part++) {
+        if (part->p_type == PT_LOAD) {
+            uintptr_t start = object->dlpi_addr + part->p_vaddr;
+            application.start = MIN(application.start, start);
+            application.end = MAX(application.end, start + part->p_memsz);
+        }
+    }
+    return 1;
+}
+
+void capture_find_application(void)
+{
+    dl_iterate_phdr(find_object, NULL);
+}
 
 static void add_frame(struct fault_record *record, uintptr_t address)
 {
@@ -50,6 +75,11 @@ static _Noreturn void report(struct fault_record *record, const struct task *tas
     add_frame(record, instruction);
     message_send(DESCRIPTOR_SOCKET, MESSAGE_FAULT, record, sizeof *record);
 
+    /* A constructor fails before anyone has been told where the application lies. */
+    if (application.end == 0) {
+        capture_find_application();
+        add_frame(record, instruction);
+    }
     void *callers[BACKTRACE_LIMIT];
     int count = backtrace(callers, BACKTRACE_LIMIT);
     for (int i = 0; i < count; i++) {
@@ -153,29 +183,4 @@ void capture_install(void)
     /* The first call loads the unwinder, which a signal handler must not do. */
     void *caller = NULL;
     backtrace(&caller, 1);
-}
-
-static int find_object(struct dl_phdr_info *object, size_t size, void *address)
-{
-    (void)size;
-    uintptr_t start = UINTPTR_MAX;
-    uintptr_t end = 0;
-    for (const ElfW(Phdr) *part = object->dlpi_phdr; part < object->dlpi_phdr + object->dlpi_phnum;
-         part++) {
-        if (part->p_type == PT_LOAD) {
-            start = MIN(start, object->dlpi_addr + part->p_vaddr);
-            end = MAX(end, object->dlpi_addr + part->p_vaddr + part->p_memsz);
-        }
-    }
-    if ((uintptr_t)address < start || (uintptr_t)address >= end)
-        return 0;
-    application.base = object->dlpi_addr;
-    application.start = start;
-    application.end = end;
-    return 1;
-}
-
-void capture_set_application(const void *address)
-{
-    dl_iterate_phdr(find_object, (void *)address);
 }

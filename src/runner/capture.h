@@ -6,8 +6,8 @@
 
 /* Before any application code runs. */
 void capture_install(void);
-/* Tells which code is the application's, by any address in its file. */
-void capture_set_application(const void *address);
+/* Once it is loaded: notes which code is the application's. */
+void capture_find_application(void);
 /* On each thread that will run application code. `task` is NULL on the main thread. */
 void capture_thread(struct task *task);
 

@@ -56,7 +56,7 @@ static void govern(const struct runner *runner, int cpus)
     bool greedy[TASK_LIMIT];
     bool any = false;
     for (uint32_t i = 0; i < count; i++) {
-        greedy[i] = used_ns[i] > full_ns || (is_full && used_ns[i] >= total_ns / (2 * count));
+        greedy[i] = used_ns[i] > full_ns || (is_full && used_ns[i] >= total_ns / count / 2);
         any |= greedy[i];
     }
     if (any) {

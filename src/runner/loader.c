@@ -51,7 +51,7 @@ const struct plc_application *loader_open(int descriptor, struct error *error)
     if (!check_header(descriptor, error))
         return NULL;
     char path[32];
-    snprintf(path, sizeof path, "/proc/self/fd/%d", descriptor);
+    snprintf(path, sizeof path, LOADER_FOLDER "%d", descriptor);
     /* Binding now finds a missing symbol before the first cycle, not in the middle of one. */
     void *handle = dlopen(path, RTLD_NOW | RTLD_LOCAL);
     if (handle == NULL) {

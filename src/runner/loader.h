@@ -6,6 +6,9 @@
 
 #include <plc/app.h>
 
+/* How the dynamic linker's name for the application begins. */
+#define LOADER_FOLDER "/proc/self/fd/"
+
 /* Runs its constructors. Returns NULL if it is not an application for this CPU and this ABI. */
 const struct plc_application *loader_open(int descriptor, struct error *error);
 

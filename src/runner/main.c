@@ -45,7 +45,7 @@ static bool set_up(struct runner *runner, struct plan *plan, struct image *image
     runner->application = loader_open(DESCRIPTOR_APPLICATION, error);
     if (runner->application == NULL)
         return false;
-    capture_set_application(runner->application);
+    capture_find_application();
     if (!exchange_manifest_for_plan(runner->application, plan, error))
         return false;
     runner->commons = commons_join(DESCRIPTOR_COMMONS, error);
