@@ -53,6 +53,9 @@ static void restore_io(struct controller *controller, const struct store_content
         journal_add_lines(&controller->journal, PLC_ERROR, buffer_text(&messages));
     }
     buffer_free(&messages);
+    /* The second copy may be damaged, or be the last project's after a power cut during a load. */
+    if (stored->bundle.size > 0 && controller->deployment != NULL)
+        store_io(controller->options.store, &controller->deployment->io_bundle);
 }
 
 /* True if the application was installed, even if it faulted straight away. */

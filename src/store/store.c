@@ -15,8 +15,11 @@
 #include <sys/file.h>
 #include <unistd.h>
 
+/* SQLite's header has no checksum. So its user_version holds the format, and its application_id the
+ * sum of these two, which tells a damaged number from a later release's. */
 enum {
-    FORMAT_VERSION = 1
+    FORMAT_VERSION = 1,
+    FORMAT_MARK = 0x504C4300, /* "PLC" */
 };
 
 /* SQLite does not notice a flipped bit inside a value, so each one has its checksum. */
@@ -24,6 +27,7 @@ static const char schema[] = "BEGIN;"
                              "CREATE TABLE items (name TEXT PRIMARY KEY, value, checksum);"
                              "CREATE TABLE faults (number INTEGER PRIMARY KEY, value, checksum);"
                              "PRAGMA user_version = 1;"
+                             "PRAGMA application_id = 0x504C4301;"
                              "COMMIT;";
 
 static const char *const mode_words[] = {"SAFE", "STOP", "RUN"};
@@ -79,6 +83,18 @@ bool store_mode(struct store *store, struct stored_mode mode, struct error *erro
     return commit(store, result == SQLITE_OK ? insert_mode(store, mode) : result, error);
 }
 
+void store_io(struct store *store, const struct buffer *io_bundle)
+{
+    struct buffer stored = {0};
+    struct error ignored;
+    bool is_there = file_read(store->io_path, io_bundle->size, &stored, &ignored) &&
+                    buffers_match(&stored, io_bundle);
+    buffer_free(&stored);
+    /* No safe values are better than those of another project. */
+    if (!is_there && !file_replace(store->io_path, io_bundle->bytes, io_bundle->size, &ignored))
+        unlink(store->io_path);
+}
+
 bool store_project(struct store *store, const struct buffer *bundle, const struct buffer *io_bundle,
                    struct stored_mode mode, struct error *error)
 {
@@ -88,10 +104,7 @@ bool store_project(struct store *store, const struct buffer *bundle, const struc
                         bundle->size);
     if (!commit(store, result == SQLITE_OK ? insert_mode(store, mode) : result, error))
         return false;
-    /* No safe values are better than those of another project. */
-    struct error ignored;
-    if (!file_replace(store->io_path, io_bundle->bytes, io_bundle->size, &ignored))
-        unlink(store->io_path);
+    store_io(store, io_bundle);
     return true;
 }
 
@@ -180,6 +193,7 @@ static int keep_first_value(void *text, int count, char **values, char **names)
 static int open_database(struct store *store, long *version)
 {
     char version_text[16] = "";
+    char mark_text[16] = "";
     char verdict[16] = "";
     int result = sqlite3_open(store->path, &store->database);
     if (result == SQLITE_OK)
@@ -187,6 +201,9 @@ static int open_database(struct store *store, long *version)
                               "PRAGMA synchronous = EXTRA; PRAGMA cache_size = -256;"
                               "PRAGMA user_version",
                               keep_first_value, version_text, NULL);
+    if (result == SQLITE_OK)
+        result = sqlite3_exec(store->database, "PRAGMA application_id", keep_first_value, mark_text,
+                              NULL);
     if (result == SQLITE_OK)
         result = sqlite3_exec(store->database, "PRAGMA integrity_check", keep_first_value, verdict,
                               NULL);
@@ -196,7 +213,11 @@ static int open_database(struct store *store, long *version)
                                         faccessat(AT_FDCWD, store->path, W_OK, AT_EACCESS) == 0)))
         return SQLITE_CORRUPT;
     *version = strtol(version_text, NULL, 10);
-    return result == SQLITE_OK && *version == 0 ? execute(store, schema) : result;
+    if (result != SQLITE_OK)
+        return result;
+    if (*version == 0)
+        return execute(store, schema);
+    return strtoll(mark_text, NULL, 10) - FORMAT_MARK == *version ? SQLITE_OK : SQLITE_CORRUPT;
 }
 
 /* The damaged file is kept for whoever wants to know why. */

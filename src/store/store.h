@@ -36,6 +36,8 @@ void store_contents_free(struct store_contents *contents);
 /* `io_bundle` goes to a file of its own, for the safe values after damage to the database. */
 bool store_project(struct store *store, const struct buffer *bundle, const struct buffer *io_bundle,
                    struct stored_mode mode, struct error *error);
+/* Writes that file anew, if it holds anything else. */
+void store_io(struct store *store, const struct buffer *io_bundle);
 bool store_mode(struct store *store, struct stored_mode mode, struct error *error);
 /* With the mode that it leads to, unless that is NULL. */
 bool store_fault(struct store *store, const char *report, const struct stored_mode *mode,

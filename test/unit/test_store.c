@@ -17,10 +17,6 @@
 
 #include <cmocka.h>
 
-enum {
-    FORMAT_OFFSET = 60 /* of user_version in the file */
-};
-
 static char folder[32];
 static struct store *store;
 static struct store_contents contents;
@@ -141,10 +137,10 @@ static void test_a_later_format_is_refused_and_left_alone(void **state)
 {
     (void)state;
     put_project(PLC_MODE_RUN);
-    tamper("PRAGMA user_version = 2");
+    tamper("PRAGMA user_version = 2; PRAGMA application_id = 0x504C4302");
     assert_false(reopen());
     assert_non_null(strstr(error.text, "from a later release"));
-    tamper("PRAGMA user_version = 1");
+    tamper("PRAGMA user_version = 1; PRAGMA application_id = 0x504C4301");
     assert_true(reopen());
     assert_true(buffers_match(&contents.bundle, &project));
 }
@@ -159,6 +155,7 @@ static void test_changed_or_missing_rows_give_safe_which_lasts_until_a_load(void
         "DELETE FROM items WHERE name = 'bundle'",
         "DELETE FROM items",
         "DROP TABLE faults",
+        "PRAGMA user_version = 3",
     };
     for (size_t i = 0; i < PLC_COUNT(statements); i++) {
         put_project(PLC_MODE_STOP);
@@ -179,12 +176,7 @@ static void assert_intact_or_found_damaged(const struct buffer *file, size_t siz
     FILE *stream = fopen("state/plcd.db", "wb");
     assert_int_equal(fwrite(file->bytes, 1, size, stream), size);
     fclose(stream);
-    if (!reopen()) {
-        /* A changed format number cannot be told from a later release's. */
-        assert_non_null(strstr(error.text, "from a later release"));
-        assert_memory_not_equal(file->bytes + FORMAT_OFFSET, "\0\0\0\1", 4);
-        return;
-    }
+    assert_true(reopen());
     if (contents.was_damaged) {
         assert_damage_was_found();
         return;
