@@ -220,11 +220,21 @@ static void install(struct operation *operation)
         journal_add(&controller->journal, PLC_INFO, PLCD, "loaded %s", deployment->project->name);
 }
 
+static bool is_followed_by_stop(const struct operation *operation)
+{
+    for (const struct operation *later = operation->next; later != NULL; later = later->next) {
+        if (later->event == EVENT_STOP || later->event == EVENT_SHUTDOWN)
+            return true;
+    }
+    return false;
+}
+
+/* A stop that waits its turn has closed the gate already, and no output may move after that. */
 static void start_tasks(struct operation *operation)
 {
     struct controller *controller = operation->controller;
     struct instance *instance = controller_instance(controller);
-    if (instance == NULL)
+    if (instance == NULL || is_followed_by_stop(operation))
         return;
     /* 0 means none. */
     controller->runs += controller->runs == UINT32_MAX ? 2 : 1;
