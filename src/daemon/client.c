@@ -14,7 +14,7 @@
 #define STALL_PATIENCE 30.0  /* seconds in the middle of a request or a reply */
 
 struct client {
-    struct client *next, **link;
+    struct client *next, **link, **list;
     struct controller *controller;
     struct ev_loop *loop;
     ev_io io;
@@ -92,6 +92,8 @@ static void take_reply(void *context, const json_t *result, const char *error)
 static void give_up(struct client *client, const char *error)
 {
     add_reply(client, NULL, error);
+    json_decref(client->body);
+    client->body = NULL;
     buffer_free(&client->input);
     client->scanned = 0;
     client->has_hung_up = true;
@@ -154,6 +156,24 @@ static bool take_request(struct client *client)
     return true;
 }
 
+/* The payloads that are still arriving may together take what one may. The largest gives way. */
+static void limit_payloads(struct client *list)
+{
+    struct client *largest = NULL;
+    size_t total = 0;
+    for (struct client *client = list; client != NULL; client = client->next) {
+        if (client->body == NULL)
+            continue;
+        total += MIN(client->input.size, client->payload_size);
+        if (largest == NULL || client->input.size > largest->input.size)
+            largest = client;
+    }
+    if (total > BUNDLE_SIZE_LIMIT) {
+        give_up(largest, "this payload and those of other clients exceed the limit of 256 MiB");
+        ev_feed_event(largest->loop, &largest->io, EV_CUSTOM);
+    }
+}
+
 static void receive(struct client *client)
 {
     char bytes[KIB(64)];
@@ -162,6 +182,8 @@ static void receive(struct client *client)
         buffer_add(&client->input, bytes, (size_t)count);
     if (count > 0)
         client->heard_ns = clock_real_now();
+    if (client->body != NULL)
+        limit_payloads(*client->list);
     client->has_hung_up |= count == 0 || (count < 0 && errno != EAGAIN && errno != EINTR);
 }
 
@@ -197,7 +219,7 @@ static void listen_for(struct client *client, int events)
 static void serve(struct ev_loop *loop, ev_io *io, int events)
 {
     struct client *client = io->data;
-    if (events & EV_READ)
+    if (events & EV_READ && !client->has_hung_up)
         receive(client);
     bool is_idle = !client->is_busy && client->output.size == 0;
     bool needs_input = is_idle && !take_request(client);
@@ -227,8 +249,8 @@ static void time_out(struct ev_loop *loop, ev_timer *timer, int events)
 void client_open(struct client **list, struct controller *controller, int socket)
 {
     struct client *client = allocate(1, sizeof *client);
-    *client = (struct client){*list, list, controller, controller->options.loop,
-                              .heard_ns = clock_real_now()};
+    *client = (struct client){
+        *list, list, list, controller, controller->options.loop, .heard_ns = clock_real_now()};
     if (*list != NULL)
         (*list)->link = &client->next;
     *list = client;

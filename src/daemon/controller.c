@@ -107,6 +107,31 @@ static void drain_logs(struct controller *controller, struct instance *instance)
                       &instance->log_lost[i]);
 }
 
+static void finish_telling(void *context, const uint8_t *reply)
+{
+    (void)reply;
+    ((struct controller *)context)->is_telling = false;
+}
+
+/* Never inside an operation, where it could come before init or after the last call. */
+static void tell_of_clients(struct controller *controller)
+{
+    if (controller->untold_changes == 0 || controller->is_telling ||
+        (controller->operations != NULL && controller->operations->stage != STAGE_QUEUED))
+        return;
+    struct instance *instance = controller_instance(controller);
+    if (instance == NULL) {
+        controller->untold_changes = 0;
+        return;
+    }
+    /* They alternate, and the last one gives the present state. */
+    bool is_login = (controller->clients > 0) == (controller->untold_changes-- % 2 == 1);
+    uint32_t event = is_login ? PLC_EVENT_LOGIN : PLC_EVENT_LOGOUT;
+    controller->is_telling = true;
+    call_task(instance, instance->linkage.plan.handler_task, REQUEST_EVENT, &event, sizeof event,
+              finish_telling, controller);
+}
+
 void controller_poll(struct controller *controller)
 {
     eventfd_t count = 0;
@@ -122,6 +147,7 @@ void controller_poll(struct controller *controller)
             backplane_report(controller->backplane, &controller->journal);
         subscriptions_poll(controller->subscriptions);
         finish_settlings(controller, false);
+        tell_of_clients(controller);
     } while (operations_advance(controller));
 }
 
@@ -144,11 +170,12 @@ const struct project *controller_project(const struct controller *controller)
 void controller_count_client(struct controller *controller, int change)
 {
     controller->clients += (unsigned)change;
-    struct instance *instance = controller_instance(controller);
-    uint32_t event = change > 0 ? PLC_EVENT_LOGIN : PLC_EVENT_LOGOUT;
-    if (instance != NULL && controller->clients == (change > 0))
-        call_task(instance, instance->linkage.plan.handler_task, REQUEST_EVENT, &event,
-                  sizeof event, NULL, NULL);
+    if (controller->clients != (change > 0))
+        return;
+    /* Visits that come faster than the application hears of them count as one. */
+    controller->untold_changes =
+        controller->untold_changes < 3 ? controller->untold_changes + 1 : 2;
+    tell_of_clients(controller);
 }
 
 void controller_remember_fault(struct controller *controller, json_t *report)

@@ -37,7 +37,10 @@ struct controller {
     char *cause;    /* of SAFE, else NULL */
     json_t *faults; /* oldest first */
     uint32_t runs;
+
     unsigned clients;
+    unsigned untold_changes; /* logins and logouts that the application has yet to hear of */
+    bool is_telling;         /* one is with the application now */
 
     /* What the store holds, to skip writes that would change nothing. */
     enum plc_mode stored_mode;

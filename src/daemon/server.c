@@ -8,6 +8,7 @@
 #include <errno.h>
 #include <ev.h>
 #include <stdlib.h>
+#include <sys/resource.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -27,6 +28,14 @@ struct server {
     struct client *clients;
 };
 
+/* Half of the descriptors are kept for the store, the runners and the drivers. */
+static unsigned client_limit(void)
+{
+    struct rlimit descriptors;
+    return getrlimit(RLIMIT_NOFILE, &descriptors) == 0 ? MIN(descriptors.rlim_cur / 2, CLIENT_LIMIT)
+                                                       : CLIENT_LIMIT;
+}
+
 static void accept_client(struct ev_loop *loop, ev_io *listener, int events)
 {
     (void)events;
@@ -40,7 +49,7 @@ static void accept_client(struct ev_loop *loop, ev_io *listener, int events)
     if (socket < 0)
         return;
     /* Whoever comes now may be the operator who wants to stop the plant. */
-    if (server->controller->clients >= CLIENT_LIMIT)
+    if (server->controller->clients >= client_limit())
         clients_drop_quietest(server->clients);
     client_open(&server->clients, server->controller, socket);
 }
