@@ -1,7 +1,7 @@
 # Tests, benchmarks and linters; the Makefile includes this file.
 # PYTEST_FLAGS goes to pytest, as in: make check-system PYTEST_FLAGS='-x -k watchdog'
 
-.PHONY: check check-unit check-system check-asan check-tsan bench
+.PHONY: check check-unit check-system check-kills check-asan check-tsan bench
 .PHONY: lint lint-format lint-tidy lint-python lint-shell format
 
 # ---- Tests ----
@@ -50,6 +50,9 @@ check-unit: $(UNIT_TESTS) $(DRIVERS) $(DATA)
 
 check-system: all $(TEST_PLUGINS)
 	$(run_system_tests)
+
+check-kills: all $(TEST_PLUGINS)
+	PLCD_KILLS=1000 $(TEST_ENVIRONMENT) $(PYTHON) -m pytest test/system/test_daemon_kills.py $(PYTEST_FLAGS)
 
 check-asan:
 	$(MAKE) BUILD=$(BUILD)/asan SANITIZE=address,undefined check
