@@ -28,10 +28,10 @@ def run_plcd(folder, bundle):
 
 
 def run_cyclictest(status):
-    """Takes the policy and the locking that plcd got."""
-    options = ["--policy=other"]
-    if status["tasks"][0]["policy"] == "fifo":
-        options = ["--policy=fifo", f"--priority={FIFO_PRIORITY}"]
+    """Takes the locking that plcd got."""
+    if status["tasks"][0]["policy"] != "fifo":
+        raise RuntimeError("this needs SCHED_FIFO; run it as root, or with an rtprio limit of 48")
+    options = ["--policy=fifo", f"--priority={FIFO_PRIORITY}"]
     options += ["--mlockall"] if status["memory_locked"] else []
     # plcd leaves /dev/cpu_dma_latency alone; with --default-system both see the same idle states.
     output = run("cyclictest", *options, "--default-system", "--threads=1", f"--affinity={CPU}",
@@ -58,6 +58,6 @@ def measure(folder):
         task.append(latency)
         baseline.append(run_cyclictest(status))
         chain.append(run_plcd(folder / "with_bus", with_bus)[0])
-    yield compare(f"median, policy {status['tasks'][0]['policy']}", task, baseline, "p50", 1.2)
+    yield compare("median", task, baseline, "p50", 1.2)
     yield compare("99th percentile", task, baseline, "p99")
     yield compare("median behind a synchronous bus", chain, baseline, "p50")

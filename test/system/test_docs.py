@@ -102,6 +102,7 @@ class Reader:
     def type(self, command, expected):
         if re.fullmatch(r"plcd .*&", command):
             self.start_daemon(command[:-1])
+            assert shows(expected + "...", self.log()), self.log()
             return
         deadline = time.monotonic() + (PATIENCE / 4 if LOOKING.match(command) else 0)
         result = self.run(command)
