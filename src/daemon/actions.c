@@ -103,9 +103,12 @@ static void record_fault_job(void *context)
 static void end_buses_job(void *context)
 {
     struct operation *operation = context;
+    struct backplane **stuck = &operation->controller->stuck_backplanes;
+    backplanes_reap(stuck);
     if (backplane_stop(operation->retired))
         return;
-    /* Its thread still uses it, so it stays in memory for good. */
+    operation->retired->next = *stuck;
+    *stuck = operation->retired;
     operation->retired = NULL;
     WARN(&operation->diagnostics.reporter, NULL, "a driver did not return, and was given up");
 }

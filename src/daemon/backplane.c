@@ -136,17 +136,36 @@ bool backplane_start(struct backplane *backplane, const struct backplane *previo
     return ok;
 }
 
+static bool join_buses(struct backplane *backplane, int64_t patience_ns)
+{
+    bool ended = true;
+    for (struct bus *bus = backplane->buses; bus < backplane->buses + backplane->bus_count; bus++) {
+        bus->has_thread = bus->has_thread && !thread_join(&bus->thread, ended ? patience_ns : 0);
+        ended &= !bus->has_thread;
+    }
+    return ended;
+}
+
 bool backplane_stop(struct backplane *backplane)
 {
-    struct bus *end = backplane->buses + backplane->bus_count;
-    for (struct bus *bus = backplane->buses; bus < end; bus++) {
+    for (struct bus *bus = backplane->buses; bus < backplane->buses + backplane->bus_count; bus++) {
         bus->quit = true;
         bell_ring(&bus->gate->commons->bus_bells[bus->index]);
     }
-    bool ended = true;
-    for (struct bus *bus = backplane->buses; bus < end; bus++)
-        ended &= !bus->has_thread || thread_join(&bus->thread, ended ? DRIVER_PATIENCE : 0);
-    return ended;
+    return join_buses(backplane, DRIVER_PATIENCE);
+}
+
+void backplanes_reap(struct backplane **list)
+{
+    while (*list != NULL) {
+        struct backplane *backplane = *list;
+        if (join_buses(backplane, 0)) {
+            *list = backplane->next;
+            backplane_destroy(backplane);
+        } else {
+            list = &backplane->next;
+        }
+    }
 }
 
 void backplane_destroy(struct backplane *backplane)

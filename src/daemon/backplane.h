@@ -7,6 +7,7 @@
 #include "daemon/journal.h"
 
 struct backplane {
+    struct backplane *next; /* in a list of those that would not stop */
     struct project *project;
     struct buffer fingerprint;
     struct bus buses[BUS_LIMIT];
@@ -20,8 +21,10 @@ struct backplane *backplane_create(struct project *project, struct plc_reporter 
 bool backplane_start(struct backplane *backplane, const struct backplane *previous,
                      struct gate *gate, int wake, bool realtime, struct error *error);
 /* Blocks until the safe values are out and the threads have ended. False if a driver does not
- * return; the backplane must then never be destroyed. */
+ * return; only backplanes_reap() may then destroy the backplane. */
 bool backplane_stop(struct backplane *backplane);
+/* Of a list of backplanes that would not stop, destroys those that have since. */
+void backplanes_reap(struct backplane **list);
 /* NULL is allowed. */
 void backplane_destroy(struct backplane *backplane);
 

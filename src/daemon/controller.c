@@ -84,7 +84,10 @@ void controller_destroy(struct controller *controller)
     services_destroy(controller->services);
     deployment_destroy(controller->deployment);
     worker_stop(&controller->worker);
-    release(controller);
+    backplanes_reap(&controller->stuck_backplanes);
+    /* A driver may return at any moment, and its thread then needs the gate. */
+    if (controller->stuck_backplanes == NULL)
+        release(controller);
 }
 
 void controller_settle(struct controller *controller, void (*handler)(void *context), void *context)

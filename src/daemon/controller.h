@@ -46,8 +46,9 @@ struct controller {
     enum plc_mode stored_mode;
     struct checksum stored_bundle;
 
-    struct deployment *deployment; /* or NULL; its backplane and services have moved below */
-    struct backplane *backplane;   /* or NULL */
+    struct deployment *deployment;      /* or NULL; its backplane and services have moved below */
+    struct backplane *backplane;        /* or NULL */
+    struct backplane *stuck_backplanes; /* given up with a thread still in a driver; the worker's */
     struct service *services;
     struct operation *operations; /* the first is under way */
 

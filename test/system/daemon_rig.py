@@ -156,6 +156,9 @@ class Daemon:
     def descriptor_count(self):
         return len(os.listdir(f"/proc/{self.process.pid}/fd"))
 
+    def thread_count(self):
+        return len(os.listdir(f"/proc/{self.process.pid}/task"))
+
     def await_exit(self):
         return self.process.wait(PATIENCE)
 

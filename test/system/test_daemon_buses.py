@@ -102,6 +102,26 @@ def test_a_hung_bus_keeps_no_other_from_its_safe_values_and_takes_its_own_when_i
     wait_for(lambda: stuck.last() == b"\0")
 
 
+def test_a_driver_that_never_returns_holds_up_neither_a_load_nor_the_end(rig):
+    # Two daemons, so that the test waits only once for their patience to run out.
+    other, fresh = rig.new_tape(), rig.new_tape()
+    loading = rig.run()
+    ending = rig.start(rig.project(buses=[rig.bus(tape=other)]), state=rig.new_path("state"),
+                       socket_path=rig.new_path("socket"))
+    threads = loading.thread_count()
+    hang(rig.tape)
+    hang(other)
+    ending.process.terminate()
+    reply = loading.ask("load", payload=rig.bundle(rig.project(buses=[rig.bus(tape=fresh)])))
+    assert reply["mode"] == "RUN" and "a driver did not return" in reply["warnings"]
+    wait_for(lambda: fresh.last() == RUNNING)
+    assert ending.await_exit() == 0 and "a driver did not return" in ending.log()
+    rig.tape.shared.hangs = False
+    rig.await_outputs(SAFE)
+    wait_for(lambda: loading.thread_count() == threads)
+    loading.await_cycles()
+
+
 def test_the_first_cycle_waits_for_the_first_read(rig):
     rig.tape.shared.inputs[BUTTON_BYTE] = 1
     rig.tape.shared.delay_ns = 30_000_000

@@ -60,4 +60,4 @@ def test_outputs_go_safe_and_are_never_torn_when_the_runner_is_killed(rig):
             descriptors.append(daemon.descriptor_count())
         assert "SIGKILL" in client.ask("status")["cause"]
     assert min(descriptors[-10:]) == min(descriptors[:10])
-    assert len(os.listdir(f"/proc/{daemon.process.pid}/task")) < 10
+    assert daemon.thread_count() < 10
