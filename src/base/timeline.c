@@ -1,7 +1,6 @@
 /* Passes the baton of virtual time. */
 #include "base/timeline.h"
 
-#include "base/clock.h"
 #include "base/futex.h"
 
 #include <assert.h>
@@ -60,7 +59,6 @@ uint32_t timeline_add(int rank)
     assert(index < TIMELINE_ACTORS);
     struct actor *actor = &active->actors[index];
     actor->due_ns = active->now_ns;
-    actor->turn = 0;
     actor->rank = rank;
     actor->process = getpid();
     active->count = MAX(actor_count(), index + 1);
@@ -82,6 +80,12 @@ static uint32_t first_due(uint32_t except)
     return first;
 }
 
+static void rouse(struct actor *actor)
+{
+    actor->calls++;
+    futex_wake(&actor->calls);
+}
+
 /* False if the caller itself is next. */
 static bool pass_baton(void)
 {
@@ -92,26 +96,24 @@ static bool pass_baton(void)
     if (next == self)
         return false;
     active->holder = next;
-    actor->turn = 1;
-    futex_wake(&actor->turn);
+    /* It may have been evicted since it was chosen. */
+    rouse(actor->process != 0 ? actor : &active->actors[CONDUCTOR]);
     return true;
 }
 
 static void await_baton(void)
 {
     struct actor *actor = &active->actors[self];
-    while (atomic_exchange(&actor->turn, 0) == 0) {
-        if (self != CONDUCTOR) {
-            futex_wait(&actor->turn, 0, NEVER);
-            continue;
-        }
-        /* An application that crashes drops the baton, and the conductor picks it up. */
+    for (;;) {
+        uint32_t calls = actor->calls;
         uint32_t holder = active->holder;
-        if (active->actors[holder % TIMELINE_ACTORS].process == 0 && active->holder == holder) {
-            active->holder = CONDUCTOR;
+        if (holder == self)
             return;
-        }
-        futex_wait(&actor->turn, 0, clock_real_now() + MS(10));
+        /* An actor that ends or crashes drops the baton, and the conductor picks it up. */
+        if (self == CONDUCTOR && active->actors[holder % TIMELINE_ACTORS].process == 0 &&
+            atomic_compare_exchange_strong(&active->holder, &holder, CONDUCTOR))
+            return;
+        futex_wait(&actor->calls, calls, NEVER);
     }
 }
 
@@ -123,12 +125,9 @@ void timeline_enter(uint32_t actor)
 
 void timeline_leave(void)
 {
-    /* Via the conductor, so that the baton is never seen with an actor that has gone. */
     struct timeline *timeline = active;
-    timeline->holder = CONDUCTOR;
     timeline->actors[self].process = 0;
-    timeline->actors[CONDUCTOR].turn = 1;
-    futex_wake(&timeline->actors[CONDUCTOR].turn);
+    rouse(&timeline->actors[CONDUCTOR]);
 }
 
 void timeline_wait(int64_t deadline_ns)
@@ -164,5 +163,7 @@ void timeline_evict(pid_t process)
         if (active->actors[i].process == process)
             active->actors[i].process = 0;
     }
-    futex_wake(&active->actors[CONDUCTOR].turn);
+    /* It may have died between naming the next holder and waking it. */
+    rouse(&active->actors[active->holder % TIMELINE_ACTORS]);
+    rouse(&active->actors[CONDUCTOR]);
 }

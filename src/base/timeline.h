@@ -17,12 +17,12 @@ enum {
 
 struct timeline {
     _Atomic int64_t now_ns;
-    _Atomic uint32_t holder;
+    _Atomic uint32_t holder; /* of the baton; one store hands it over */
     _Atomic uint32_t count;
     struct actor {
         _Atomic int64_t due_ns;
-        _Atomic uint32_t turn;
-        _Atomic pid_t process; /* 0 while the entry is free */
+        _Atomic uint32_t calls; /* counts up to make it look at the holder */
+        _Atomic pid_t process;  /* 0 while the entry is free */
         _Atomic int rank;
     } actors[TIMELINE_ACTORS];
 };

@@ -249,6 +249,32 @@ static void answer_rings(void *context)
     }
 }
 
+static void test_a_process_that_dies_while_handing_over_stalls_nobody(void **state)
+{
+    (void)state;
+    struct player next = {"next", 1, 30, .turns = 1};
+    start(&next, tick);
+    timeline_wait(10);
+    pid_t child = fork();
+    assert_true(child >= 0);
+    if (child == 0) {
+        timeline_enter(timeline_add(2));
+        /* It has named the next holder, and has not woken it. */
+        timeline->now_ns = 30;
+        timeline->holder = next.thread.actor;
+        _exit(0);
+    }
+    while (timeline->count < 3)
+        sched_yield();
+    struct thread_options options = {"reaper", .cpu = ANY_CPU, .stack_size = KIB(256)};
+    struct thread reaper;
+    assert_true(thread_start(&reaper, &options, evict_when_ended, &child, &error));
+    timeline_wait(100);
+    assert_true(thread_join(&reaper, NEVER));
+    join(&next);
+    assert_string_equal(trace.bytes, "next@30 ");
+}
+
 static void test_no_ring_is_lost_in_real_time(void **state)
 {
     (void)state;
@@ -320,6 +346,8 @@ int main(void)
                                         tear_down),
         cmocka_unit_test_setup_teardown(
             test_the_conductor_takes_the_baton_from_a_process_that_died_with_it, set_up, tear_down),
+        cmocka_unit_test_setup_teardown(test_a_process_that_dies_while_handing_over_stalls_nobody,
+                                        set_up, tear_down),
         cmocka_unit_test_setup_teardown(test_no_ring_is_lost_in_real_time, set_up, tear_down),
         cmocka_unit_test_setup_teardown(test_only_fault_signals_reach_a_thread, set_up, tear_down),
         cmocka_unit_test_setup_teardown(test_a_cpu_that_does_not_exist_is_named, set_up, tear_down),
