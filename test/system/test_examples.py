@@ -70,8 +70,9 @@ class Demo:
     def __init__(self, desk, on_terminal, **variables):
         self.patience = desk.patience
         self.output, far_end = pty.openpty() if on_terminal else os.pipe()
+        # Tests that were started in the background would hand down an ignored SIGINT.
         self.process = subprocess.Popen(
-            ["setsid", *(["--ctty"] if on_terminal else []), DEMO],
+            ["env", "--default-signal", "setsid", *(["--ctty"] if on_terminal else []), DEMO],
             stdin=far_end if on_terminal else subprocess.DEVNULL, stdout=far_end, stderr=far_end,
             env={**desk.environment, **variables})
         os.close(far_end)
