@@ -4,6 +4,7 @@
 #include "base/clock.h"
 #include "base/file.h"
 #include "base/literal.h"
+#include "base/thread.h"
 
 #include <assert.h>
 #include <errno.h>
@@ -61,17 +62,31 @@ pid_t process_start(const struct process_options *options, struct error *error)
     return result == 0 ? process : -1;
 }
 
-int process_end(pid_t process)
+/* In waitpid(), Linux spins until the process's last threads have cleared away their entries in
+ * /proc. A real-time caller that has preempted one of them would spin for ever, beyond any kill. */
+static int reap(pid_t process)
 {
+    int policy = SCHED_OTHER;
+    struct sched_param rank = {0};
+    pthread_getschedparam(pthread_self(), &policy, &rank);
+    if (rank.sched_priority > 0)
+        thread_set_priority(pthread_self(), PRIORITY_NORMAL);
     int status = 0;
-    /* To kill(), the -1 of a failed start means every process, and 0 our own group. */
-    if (process <= 0)
-        return status;
-    kill(process, SIGKILL);
-    kill(-process, SIGKILL);
     while (waitpid(process, &status, 0) < 0 && errno == EINTR)
         continue;
+    if (rank.sched_priority > 0)
+        pthread_setschedparam(pthread_self(), policy, &rank);
     return status;
+}
+
+int process_end(pid_t process)
+{
+    /* To kill(), the -1 of a failed start means every process, and 0 our own group. */
+    if (process <= 0)
+        return 0;
+    kill(process, SIGKILL);
+    kill(-process, SIGKILL);
+    return reap(process);
 }
 
 static bool collect_output(int descriptor, int64_t deadline_ns, struct buffer *output)

@@ -1,4 +1,5 @@
 """Starts daemons on projects of the tests' own, and talks to them."""
+import contextlib
 import json
 import os
 import re
@@ -166,6 +167,15 @@ class Daemon:
         self.process.terminate()
         assert self.await_exit() == 0, self.log()
 
+    def discard(self):
+        """Not even SIGKILL ends a real-time thread that spins in the kernel."""
+        if self.process.poll() is None:
+            for thread in os.listdir(f"/proc/{self.process.pid}/task"):
+                with contextlib.suppress(ProcessLookupError):
+                    os.sched_setscheduler(int(thread), os.SCHED_OTHER, os.sched_param(0))
+            self.process.kill()
+            self.await_exit()
+
     def kill(self):
         self.process.kill()
         assert self.await_exit() == -signal.SIGKILL, self.log()
@@ -286,8 +296,7 @@ class Rig:
                     daemon.terminate()
         finally:
             for daemon in self.daemons:
-                daemon.process.kill()
-                daemon.process.wait()
+                daemon.discard()
                 print(daemon.log()[-4000:])
             reports = [path.read_text(errors="replace") for path in self.folder.glob("sanitizer*")]
             reports += filter(SANITIZER_REPORT.search, map(Daemon.log, self.daemons))

@@ -121,3 +121,13 @@ def test_tasks_that_never_sleep_starve_neither_plcctl_nor_the_bus_nor_the_watchd
     daemon.set({"Main.busy_us": 100_000_000})
     assert "watchdog" in daemon.await_mode("SAFE")["cause"]
     assert rig.tape.last() == SAFE_AT_START
+
+
+def test_a_runner_whose_threads_were_looked_at_can_be_ended_on_one_cpu(rig):
+    """Each entry of /proc that has been used is more for a dying thread to clear away."""
+    daemon = rig.start(busy_project(rig, {"priority": 30}, {"priority": 10}),
+                       prefix=["taskset", "--cpu-list", str(CPUS[-1])])
+    for _ in range(10):
+        for entry in Path(f"/proc/{daemon.status()['runner_pid']}/task").glob("*/*"):
+            entry.lstat()
+        assert daemon.ask("reset")["mode"] == "STOP"
