@@ -11,6 +11,11 @@
 #define WINDOW MS(90)
 #define RESPITE MS(10)
 
+static int64_t nearly_all(int64_t window_ns)
+{
+    return window_ns - window_ns / 10;
+}
+
 static int64_t cpu_time(const struct task *task)
 {
     clockid_t clock = 0;
@@ -26,44 +31,77 @@ static int cpu_count(void)
     return sched_getaffinity(0, sizeof cpus, &cpus) == 0 ? CPU_COUNT(&cpus) : 1;
 }
 
-static void set_priorities(const struct runner *runner, const bool *greedy, bool realtime)
+/* Whether task `index` is among the heaviest of a crowd that leaves its CPUs no time: of the tasks
+ * that are pinned to `cpu`, or of all. */
+static bool crowds(const struct plan *plan, const struct cpu_usage *usage, const bool *resting,
+                   uint32_t index, int cpu)
+{
+    int64_t total_ns = 0;
+    int64_t count = 0;
+    for (uint32_t i = 0; i < plan->task_count; i++) {
+        if (!resting[i] && (cpu == ANY_CPU || plan->tasks[i].cpu == cpu)) {
+            total_ns += usage->used_ns[i];
+            count++;
+        }
+    }
+    return total_ns > nearly_all(usage->window_ns) * (cpu == ANY_CPU ? usage->cpus : 1) &&
+           usage->used_ns[index] * count * 2 >= total_ns;
+}
+
+bool governor_pick(const struct plan *plan, const struct cpu_usage *usage, bool *resting)
+{
+    /* A task that outranks all who rest was not held back by them, and has been judged. */
+    uint32_t ceiling = 0;
+    for (uint32_t i = 0; i < plan->task_count; i++)
+        ceiling = resting[i] ? MAX(ceiling, plan->tasks[i].priority) : ceiling;
+    bool before[TASK_LIMIT];
+    memcpy(before, resting, plan->task_count * sizeof *resting);
+    bool any = false;
+    for (uint32_t i = 0; i < plan->task_count; i++) {
+        if (before[i] || (ceiling > 0 && plan->tasks[i].priority > ceiling))
+            continue;
+        /* A thread that is queued behind a task does not always move to a free CPU, so one task
+         * that never sleeps counts as well. */
+        resting[i] = usage->used_ns[i] > nearly_all(usage->window_ns) ||
+                     crowds(plan, usage, before, i, plan->tasks[i].cpu) ||
+                     crowds(plan, usage, before, i, ANY_CPU);
+        any |= resting[i];
+    }
+    return any;
+}
+
+static void measure(const struct runner *runner, int64_t window_ns, struct cpu_usage *usage)
+{
+    int64_t start_ns = clock_now();
+    for (uint32_t i = 0; i < runner->plan->task_count; i++)
+        usage->used_ns[i] = -cpu_time(&runner->tasks[i]);
+    clock_sleep_until(start_ns + window_ns);
+    for (uint32_t i = 0; i < runner->plan->task_count; i++)
+        usage->used_ns[i] += cpu_time(&runner->tasks[i]);
+    usage->window_ns = window_ns;
+}
+
+static void set_priorities(const struct runner *runner, const bool *resting, bool realtime)
 {
     for (uint32_t i = 0; i < runner->plan->task_count; i++) {
         const struct task *task = &runner->tasks[i];
         int priority = PRIORITY_TASK_BASE + (int)task->plan->priority;
-        if (greedy[i] && task->thread.is_realtime)
+        if (resting[i] && task->thread.is_realtime)
             thread_set_priority(task->thread.handle, realtime ? priority : PRIORITY_NORMAL);
     }
 }
 
 static void govern(const struct runner *runner, int cpus)
 {
-    uint32_t count = runner->plan->task_count;
-    int64_t used_ns[TASK_LIMIT];
-    int64_t start_ns = clock_now();
-    for (uint32_t i = 0; i < count; i++)
-        used_ns[i] = -cpu_time(&runner->tasks[i]);
-    clock_sleep_until(start_ns + WINDOW);
-    int64_t total_ns = 0;
-    for (uint32_t i = 0; i < count; i++) {
-        used_ns[i] += cpu_time(&runner->tasks[i]);
-        total_ns += used_ns[i];
+    struct cpu_usage usage = {.cpus = cpus};
+    bool resting[TASK_LIMIT] = {0};
+    measure(runner, WINDOW, &usage);
+    /* A task that was waiting behind a busy one may take the whole respite for itself. */
+    while (governor_pick(runner->plan, &usage, resting)) {
+        set_priorities(runner, resting, false);
+        measure(runner, RESPITE, &usage);
     }
-    /* A thread that is queued behind a task does not always move to a free CPU, so one task that
-     * never sleeps counts as well. */
-    int64_t full_ns = WINDOW - WINDOW / 10;
-    bool is_full = total_ns > full_ns * cpus;
-    bool greedy[TASK_LIMIT];
-    bool any = false;
-    for (uint32_t i = 0; i < count; i++) {
-        greedy[i] = used_ns[i] > full_ns || (is_full && used_ns[i] >= total_ns / count / 2);
-        any |= greedy[i];
-    }
-    if (any) {
-        set_priorities(runner, greedy, false);
-        clock_sleep_until(clock_now() + RESPITE);
-        set_priorities(runner, greedy, true);
-    }
+    set_priorities(runner, resting, true);
 }
 
 _Noreturn void governor_run(const struct runner *runner)

@@ -123,6 +123,20 @@ def test_tasks_that_never_sleep_starve_neither_plcctl_nor_the_bus_nor_the_watchd
     assert rig.tape.last() == SAFE_AT_START
 
 
+def test_a_task_that_waits_behind_a_busy_one_does_not_take_its_respite(rig):
+    daemon = rig.start(busy_project(rig, {"priority": 30}, {"priority": 10}),
+                       prefix=["taskset", "--cpu-list", str(CPUS[-1])])
+    tasks = threads(daemon.status()["runner_pid"])
+    daemon.set({"Main.busy_us": 100_000, "Main.busy_cycles": 5000,
+                "Other.busy_us": 100_000, "Other.busy_cycles": 5000})
+
+    def policies():
+        return {os.sched_getscheduler(tasks[name]) for name in ("control", "other")}
+
+    wait_for(lambda: policies() == {os.SCHED_OTHER})
+    wait_for(lambda: policies() == {os.SCHED_FIFO if IS_PRIVILEGED else os.SCHED_OTHER})
+
+
 def test_a_runner_whose_threads_were_looked_at_can_be_ended_on_one_cpu(rig):
     """Each entry of /proc that has been used is more for a dying thread to clear away."""
     daemon = rig.start(busy_project(rig, {"priority": 30}, {"priority": 10}),
