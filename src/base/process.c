@@ -62,10 +62,16 @@ pid_t process_start(const struct process_options *options, struct error *error)
     return result == 0 ? process : -1;
 }
 
-/* In waitpid(), Linux spins until the process's last threads have cleared away their entries in
- * /proc. A real-time caller that has preempted one of them would spin for ever, beyond any kill. */
+/* A process's last thread announces the end, and then clears away its entries in /proc. If the
+ * caller preempts it there, waitpid() spins until that thread runs again: for ever under
+ * SCHED_FIFO, and beyond any kill. So the caller first stands back, and then takes normal
+ * scheduling. */
 static int reap(pid_t process)
 {
+    siginfo_t details;
+    while (waitid(P_PID, (id_t)process, &details, WEXITED | WNOWAIT) != 0 && errno == EINTR)
+        continue;
+    usleep(1000);
     int policy = SCHED_OTHER;
     struct sched_param rank = {0};
     pthread_getschedparam(pthread_self(), &policy, &rank);

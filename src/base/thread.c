@@ -25,6 +25,8 @@ static void *run(void *argument)
 {
     struct thread *thread = argument;
     bool is_actor = thread->is_actor;
+    /* Another thread could name it only through /proc, and process_end() pays for each entry. */
+    prctl(PR_SET_NAME, thread->name);
     /* Without real-time rights, timers would be 50 us late on purpose. */
     prctl(PR_SET_TIMERSLACK, 1UL);
     if (is_actor) {
@@ -88,6 +90,7 @@ bool thread_start(struct thread *thread, const struct thread_options *options,
         .body = body,
         .context = context,
     };
+    snprintf(thread->name, sizeof thread->name, "%.15s", options->name);
     int result = thread->is_actor ? create_actor(thread, options) : create(thread, options);
     if (result == EPERM && thread->is_realtime) {
         thread->is_realtime = false;
@@ -98,9 +101,6 @@ bool thread_start(struct thread *thread, const struct thread_options *options,
                     options->name, options->cpu);
     if (result != 0)
         return FAIL(error, "cannot start a thread for %s: %s", options->name, strerror(result));
-    char name[16];
-    snprintf(name, sizeof name, "%.15s", options->name);
-    pthread_setname_np(thread->handle, name);
     return true;
 }
 

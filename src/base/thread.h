@@ -35,6 +35,7 @@ struct thread_options {
 
 struct thread {
     pthread_t handle;
+    char name[16];
     bool is_realtime; /* what it really got */
     bool is_actor;
     uint32_t actor;

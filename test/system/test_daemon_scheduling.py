@@ -39,6 +39,7 @@ def busy_project(rig, main=None, other=None, **keys):
 def test_threads_get_the_policy_and_the_cpu_that_status_claims(rig):
     daemon = rig.start(busy_project(rig, {"priority": 32, "cpu": CPUS[-1]}, {"priority": 1}))
     status = daemon.status()
+    wait_for(lambda: {"watchdog", "rack"} <= threads(daemon.process.pid).keys())
     own, tasks = threads(daemon.process.pid), threads(status["runner_pid"])
     priorities = [fifo_priority(thread) for thread in
                   (own["watchdog"], own["rack"], tasks["control"], tasks["other"])]
