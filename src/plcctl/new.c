@@ -80,8 +80,9 @@ enum exit_status do_new(const struct invocation *invocation)
     if (ok && option_is_given(invocation, OPTION_JSON))
         print_json(result);
     else if (ok)
-        printf("created a motor starter in %s; try it with plcctl test, and run it with plcd\n",
-               folder);
+        printf("created a motor starter in %s; try it with \"plcctl test %s\", and run it with "
+               "\"plcd --simulate %s\"\n",
+               folder, folder, folder);
     json_decref(result);
     return ok ? EXIT_DONE : complain(invocation, EXIT_REFUSED, error.text);
 }
