@@ -7,8 +7,7 @@ from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).resolve().parents[2]
-BUILD = Path(os.environ.get("PLCD_BUILD", ROOT / "build"))
+from daemon_rig import BUILD, ROOT, SANITIZER_REPORT
 
 
 class Desk:
@@ -50,7 +49,7 @@ class Desk:
             [str(word) for word in command], cwd=self.folder, stdin=subprocess.DEVNULL,
             env={**self.environment, **variables}, capture_output=True, encoding="utf-8",
             errors="backslashreplace", timeout=self.patience)
-        assert "Sanitizer" not in done.stderr and "runtime error:" not in done.stderr
+        assert not SANITIZER_REPORT.search(done.stderr), done.stderr
         assert done.returncode == status, done.stdout[-3000:] + done.stderr[-3000:]
         return done
 

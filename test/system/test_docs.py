@@ -15,11 +15,10 @@ from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).resolve().parents[2]
-BUILD = Path(os.environ.get("PLCD_BUILD", ROOT / "build"))
+from daemon_rig import BUILD, PATIENCE, ROOT, SANITIZER_REPORT
+
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"^```([^\n]*)\n(.*?)^```$", re.M | re.S)
-PATIENCE = 60
 
 # These only look, so they are repeated until the daemon has got to what the page shows.
 LOOKING = re.compile(r'plcctl (status|io|get|log)\b|.*"command": "get"')
@@ -80,7 +79,7 @@ class Reader:
         result = subprocess.run(command, shell=True, cwd=self.folder, env=self.environment,
                                 stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
                                 encoding="utf-8", timeout=PATIENCE)
-        assert not re.search("Sanitizer|runtime error", result.stdout), result.stdout
+        assert not SANITIZER_REPORT.search(result.stdout), result.stdout
         return result
 
     def log(self):
@@ -120,7 +119,7 @@ class Reader:
             assert self.daemon.wait(PATIENCE) == 0, self.log()
         finally:
             self.daemon.kill()
-        assert not re.search("Sanitizer|runtime error", self.log()), self.log()
+        assert not SANITIZER_REPORT.search(self.log()), self.log()
 
 
 @pytest.fixture

@@ -76,23 +76,32 @@ static void choose_values(uint64_t *seed, const struct transfer *transfers, uint
     }
 }
 
+struct trial {
+    struct transfer transfers[COUNT];
+    uint8_t bytes[SIZE], data[SIZE], expected[SIZE];
+};
+
+static struct trial next_trial(uint64_t *seed)
+{
+    struct trial trial = {0};
+    lay_out(seed, trial.transfers);
+    seeded_fill(seed, trial.bytes, SIZE);
+    seeded_fill(seed, trial.data, SIZE);
+    return trial;
+}
+
 static void test_inputs_arrive_as_they_would_one_by_one(void **state)
 {
     (void)state;
     uint64_t seed = 1;
     for (int round = 0; round < ROUNDS; round++) {
-        struct transfer transfers[COUNT];
-        uint8_t bytes[SIZE];
-        uint8_t data[SIZE];
-        uint8_t expected[SIZE];
-        lay_out(&seed, transfers);
-        seeded_fill(&seed, bytes, SIZE);
-        seeded_fill(&seed, data, SIZE);
-        transfer_inputs(transfers, COUNT, bytes, 0, memcpy(expected, data, SIZE));
-        struct batch *batch = batch_create(transfers, COUNT);
-        batch_inputs(batch, bytes, 0, data);
+        struct trial trial = next_trial(&seed);
+        transfer_inputs(trial.transfers, COUNT, trial.bytes, 0,
+                        memcpy(trial.expected, trial.data, SIZE));
+        struct batch *batch = batch_create(trial.transfers, COUNT);
+        batch_inputs(batch, trial.bytes, 0, trial.data);
         batch_destroy(batch);
-        assert_memory_equal(data, expected, SIZE);
+        assert_memory_equal(trial.data, trial.expected, SIZE);
     }
 }
 
@@ -101,19 +110,14 @@ static void test_outputs_leave_as_they_would_one_by_one(void **state)
     (void)state;
     uint64_t seed = 2;
     for (int round = 0; round < ROUNDS; round++) {
-        struct transfer transfers[COUNT];
-        uint8_t bytes[SIZE];
-        uint8_t data[SIZE];
-        uint8_t expected[SIZE];
-        lay_out(&seed, transfers);
-        seeded_fill(&seed, bytes, SIZE);
-        seeded_fill(&seed, data, SIZE);
-        choose_values(&seed, transfers, data);
-        transfer_outputs(transfers, COUNT, data, memcpy(expected, bytes, SIZE));
-        struct batch *batch = batch_create(transfers, COUNT);
-        batch_outputs(batch, data, bytes);
+        struct trial trial = next_trial(&seed);
+        choose_values(&seed, trial.transfers, trial.data);
+        transfer_outputs(trial.transfers, COUNT, trial.data,
+                         memcpy(trial.expected, trial.bytes, SIZE));
+        struct batch *batch = batch_create(trial.transfers, COUNT);
+        batch_outputs(batch, trial.data, trial.bytes);
         batch_destroy(batch);
-        assert_memory_equal(bytes, expected, SIZE);
+        assert_memory_equal(trial.bytes, trial.expected, SIZE);
     }
 }
 

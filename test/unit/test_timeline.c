@@ -218,6 +218,18 @@ static void evict_when_ended(void *context)
     timeline_evict(process);
 }
 
+/* Lets time run once the child has joined the actors, and evicts it when it has ended. */
+static void outlive(pid_t child, uint32_t actors)
+{
+    while (timeline->count < actors)
+        sched_yield();
+    struct thread_options options = {"reaper", .cpu = ANY_CPU, .stack_size = KIB(256)};
+    struct thread reaper;
+    assert_true(thread_start(&reaper, &options, evict_when_ended, &child, &error));
+    timeline_wait(100);
+    assert_true(thread_join(&reaper, NEVER));
+}
+
 static void test_the_conductor_takes_the_baton_from_a_process_that_died_with_it(void **state)
 {
     (void)state;
@@ -228,13 +240,7 @@ static void test_the_conductor_takes_the_baton_from_a_process_that_died_with_it(
         clock_sleep_until(30);
         _exit(0);
     }
-    while (timeline->count < 2)
-        sched_yield();
-    struct thread_options options = {"reaper", .cpu = ANY_CPU, .stack_size = KIB(256)};
-    struct thread reaper;
-    assert_true(thread_start(&reaper, &options, evict_when_ended, &child, &error));
-    timeline_wait(100);
-    assert_true(thread_join(&reaper, NEVER));
+    outlive(child, 2);
     assert_int_equal(clock_now(), 30);
     assert_int_equal(timeline_next_due(), NEVER);
 }
@@ -264,13 +270,7 @@ static void test_a_process_that_dies_while_handing_over_stalls_nobody(void **sta
         timeline->holder = next.thread.actor;
         _exit(0);
     }
-    while (timeline->count < 3)
-        sched_yield();
-    struct thread_options options = {"reaper", .cpu = ANY_CPU, .stack_size = KIB(256)};
-    struct thread reaper;
-    assert_true(thread_start(&reaper, &options, evict_when_ended, &child, &error));
-    timeline_wait(100);
-    assert_true(thread_join(&reaper, NEVER));
+    outlive(child, 3);
     join(&next);
     assert_string_equal(trace.bytes, "next@30 ");
 }
