@@ -16,17 +16,18 @@ COMPILE = $(CC) -std=c11 $(PROJECT_CPPFLAGS) $(CPPFLAGS) $(WARNINGS) -fPIC -fvis
 LINK = $(CC) -pthread $(SANITIZER_FLAGS) $(CFLAGS) -Wl,--as-needed,-z,now $(LDFLAGS)
 LIBRARIES := -lev -lyaml -lsqlite3 -ljansson -lsodium -ldl -lm
 
-objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(filter-out %/main.c,$(wildcard $(1)/*.c)))
+objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(filter-out %/main.c,$(wildcard $(1)/*.c $(1)/*/*.c)))
 archives = $(1:%=$(BUILD)/obj/lib%.a)
 
 # Each part may use only the parts after it.
 SUPERVISOR := $(call archives,daemon store project image base)
 
-PROGRAMS := $(BUILD)/bin/plcd $(BUILD)/bin/plcctl
+PROGRAMS := $(BUILD)/bin/plcd $(BUILD)/bin/plcctl $(BUILD)/bin/plcc
 HELPERS := $(BUILD)/lib/plcd/plcd-runner $(BUILD)/lib/plcd/plcd-locate
 DRIVERS := $(patsubst hal/%/,$(BUILD)/lib/plcd/hal/%.so,$(wildcard hal/*/))
 DATA := $(patsubst etc/%,$(BUILD)/share/plcd/%,$(wildcard etc/*.yaml etc/*/*.*)) \
-	$(patsubst %,$(BUILD)/%,$(wildcard include/plc/*.h))
+	$(patsubst %,$(BUILD)/%,$(wildcard include/plc/*.h include/plc/st/*.h)) \
+	$(patsubst src/%,$(BUILD)/share/plcd/%,$(wildcard src/library/*.st))
 
 .PHONY: all install uninstall clean distclean
 .SECONDEXPANSION:
@@ -45,6 +46,7 @@ $(BUILD)/obj/lib%.a: $$(call objects,src/$$*)
 
 $(BUILD)/bin/plcd: $(BUILD)/obj/src/daemon/main.o $(SUPERVISOR)
 $(BUILD)/bin/plcctl: $(BUILD)/obj/src/plcctl/main.o $(call archives,plcctl) $(SUPERVISOR)
+$(BUILD)/bin/plcc: $(BUILD)/obj/src/compiler/main.o $(call archives,compiler base)
 $(BUILD)/lib/plcd/plcd-runner: $(BUILD)/obj/src/runner/main.o $(call archives,runner image base)
 $(BUILD)/lib/plcd/plcd-locate: $(BUILD)/obj/src/locate/main.o
 $(BUILD)/lib/plcd/plcd-locate: LIBRARIES := -ldw
@@ -58,6 +60,9 @@ $(BUILD)/lib/plcd/hal/%.so: $$(call objects,hal/$$*) $(call archives,base)
 	$(LINK) -shared -o $@ $^ $(LIBRARIES) $(LIBS)
 
 $(BUILD)/share/plcd/%: etc/%
+	install -D -m 644 $< $@
+
+$(BUILD)/share/plcd/library/%: src/library/%
 	install -D -m 644 $< $@
 
 $(BUILD)/include/%: include/%
@@ -83,4 +88,4 @@ distclean: clean
 	rm -rf config.mk config.log config.status configure configure~ autom4te.cache
 
 -include test/tests.mk
--include $(wildcard $(BUILD)/obj/*/*/*.d)
+-include $(wildcard $(BUILD)/obj/*/*/*.d $(BUILD)/obj/*/*/*/*.d)

@@ -14,16 +14,38 @@
 
 /* ---- Describing the state ---- */
 
+/* The segment holds the programs' states in the order of their list, from PLC_DATA_START on, each
+ * at a multiple of PLC_DATA_STEP. The tasks' stacks follow. No variable has the offset 0. */
+#define PLC_DATA_START 64
+#define PLC_DATA_STEP 16
+
 struct plc_member;
+
+struct plc_enumerator {
+    const char *name;
+    int64_t value;
+};
+
+enum plc_type_flag {
+    PLC_TYPE_UNION = 1,   /* a structure whose members overlap */
+    PLC_TYPE_BLOCK = 2,   /* a structure that is an instance of a function block */
+    PLC_TYPE_POINTER = 4, /* a DWORD that is an offset in the data segment, or 0 */
+    PLC_TYPE_RANGE = 8,   /* an integer from `minimum` to `maximum` */
+    PLC_TYPE_BIT = 16,    /* a BOOL that is only bit `first_index` of its byte */
+};
 
 struct plc_type {
     uint32_t kind; /* enum plc_kind */
     uint32_t size;
-    uint32_t count;                   /* of elements or members */
-    int32_t first_index;              /* arrays */
-    const char *name;                 /* structures */
-    const struct plc_type *element;   /* arrays */
-    const struct plc_member *members; /* structures */
+    uint32_t count;                           /* of elements, members or enumerators */
+    int32_t first_index;                      /* arrays */
+    const char *name;                         /* or NULL */
+    const struct plc_type *element;           /* arrays */
+    const struct plc_member *members;         /* structures */
+    const struct plc_enumerator *enumerators; /* integers that are an enumeration */
+    const char *encoding;                     /* STRING and CHAR: a code page, or NULL for UTF-8 */
+    int64_t minimum, maximum;
+    uint32_t flags; /* enum plc_type_flag */
 };
 
 enum plc_binding {
@@ -33,15 +55,28 @@ enum plc_binding {
     PLC_BIND_QUALITY = 3, /* true while the channel's module answers in time */
 };
 
+enum plc_member_flag {
+    PLC_MEMBER_CONSTANT = 1, /* cannot be set or forced */
+    PLC_MEMBER_RETAIN = 2,
+    PLC_MEMBER_PERSISTENT = 4,
+    /* The rest are for globals. */
+    PLC_MEMBER_QUALIFIED = 8, /* goes only by `scope`.`name` */
+    PLC_MEMBER_HIDDEN = 16,   /* is not listed */
+    /* Another name for bytes anywhere in the segment from the globals on. Its `channel`, if it is
+     * not bound itself, is the address that those bytes stand for. */
+    PLC_MEMBER_ALIAS = 32,
+};
+
 struct plc_member {
     const char *name;
     const struct plc_type *type;
     uint32_t offset;
     uint32_t size;       /* as the compiler sees it; the loader compares it with the type's */
     uint32_t binding;    /* enum plc_binding; only directly in a program or the globals */
-    uint32_t flags;      /* none is defined: 0 */
+    uint32_t flags;      /* enum plc_member_flag */
     const char *channel; /* a channel's name in plc.yaml, or an address such as "%IW4" */
     const char *owner;   /* globals: the program that writes it; NULL for the fastest task */
+    const char *scope;   /* globals: if given, `scope`.`name` finds it too */
 };
 
 static const struct plc_type plc_type_bool = {.kind = PLC_KIND_BOOL, .size = 1};
@@ -64,6 +99,11 @@ static const struct plc_type plc_type_ltime = {.kind = PLC_KIND_LTIME, .size = 8
 static const struct plc_type plc_type_date = {.kind = PLC_KIND_DATE, .size = 4};
 static const struct plc_type plc_type_tod = {.kind = PLC_KIND_TOD, .size = 4};
 static const struct plc_type plc_type_dt = {.kind = PLC_KIND_DT, .size = 4};
+static const struct plc_type plc_type_ldate = {.kind = PLC_KIND_LDATE, .size = 8};
+static const struct plc_type plc_type_ltod = {.kind = PLC_KIND_LTOD, .size = 8};
+static const struct plc_type plc_type_ldt = {.kind = PLC_KIND_LDT, .size = 8};
+static const struct plc_type plc_type_char = {.kind = PLC_KIND_CHAR, .size = 1};
+static const struct plc_type plc_type_wchar = {.kind = PLC_KIND_WCHAR, .size = 2};
 
 #define PLC_FIELD(state, member) (((state *)0)->member)
 
@@ -128,6 +168,7 @@ struct plc_program {
     const struct plc_type *type; /* a structure */
     const void *initial;         /* the state after a load or reset; NULL for zeros */
     void (*cycle)(struct plc_task *task, void *state);
+    const char *caller; /* the program that calls this one itself, so that no task has to */
 };
 
 /* Each fills a struct plc_program; `.initial = &values` may follow. */
@@ -162,6 +203,9 @@ struct plc_application {
     size_t program_count;
     /* Optional. Runs on the fastest cyclic task's thread, between two of its cycles. */
     void (*on_event)(struct plc_task *task, enum plc_event event);
+    /* Optional. Completes the initial values, before any event. */
+    void (*initialize)(struct plc_task *task);
+    uint32_t stack_size; /* bytes of the data segment that each task gets as a stack */
 };
 
 /* Fills the struct plc_application; `.on_event = handler` may follow. */
@@ -199,6 +243,13 @@ struct plc_bus_status {
     uint32_t module_count;
 };
 
+/* Where a fault happened, in a source that is not C. */
+struct plc_place {
+    const char *file, *function;
+    uint32_t line;
+    const void *instance; /* the state of the block or program that was running, or NULL */
+};
+
 /* Use the functions below rather than this table. Later releases only append to it. */
 struct plc_runtime {
     uint32_t abi;
@@ -208,19 +259,25 @@ struct plc_runtime {
     bool (*task_status)(struct plc_task *task, uint32_t index, struct plc_task_status *status);
     bool (*bus_status)(struct plc_task *task, uint32_t index, struct plc_bus_status *status);
     void (*fault)(struct plc_task *task, const char *cause);
+    void (*fault_at)(struct plc_task *task, const char *cause, const struct plc_place *place);
 };
 
 /* The context of a call: read-only, and valid on the calling thread until the call returns. */
 struct plc_task {
     const struct plc_runtime *runtime;
-    void *data;        /* the data segment */
-    void *globals;     /* the state of PLC_GLOBALS, or NULL */
-    uint64_t now_ns;   /* time since the load, latched at the start of the cycle */
-    uint64_t cycle;    /* 1 in the first cycle */
-    int64_t period_ns; /* 0 in an event task */
-    uint32_t now_ms;   /* now_ns as an IEC TIME, which wraps after 49.7 days */
-    uint32_t index;    /* this task's position in plc.yaml, from 0 */
-    bool side_effects; /* false in a run that must not touch files, ports or the network */
+    void *data;         /* the data segment */
+    void *globals;      /* the state of PLC_GLOBALS, or NULL */
+    uint64_t now_ns;    /* time since the load, latched at the start of the cycle */
+    uint64_t cycle;     /* 1 in the first cycle */
+    int64_t period_ns;  /* 0 in an event task */
+    uint32_t now_ms;    /* now_ns as an IEC TIME, which wraps after 49.7 days */
+    uint32_t index;     /* this task's position in plc.yaml, from 0 */
+    bool side_effects;  /* false in a run that must not touch files, ports or the network */
+    uint32_t data_size; /* of the segment */
+    /* The code that plcc writes keeps these: the free part of the task's stack, as offsets in the
+     * segment, and which copy of the inputs is the task's. */
+    uint32_t stack_top, stack_end;
+    uint32_t input_copy;
 };
 
 /* The state of the named program, or NULL. For event handlers; a program is handed its own. */

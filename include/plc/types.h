@@ -27,14 +27,20 @@ enum plc_kind {
     PLC_KIND_LWORD = 13,
     PLC_KIND_REAL = 14,
     PLC_KIND_LREAL = 15,
-    PLC_KIND_TIME = 16,   /* uint32_t milliseconds */
-    PLC_KIND_LTIME = 17,  /* uint64_t nanoseconds */
-    PLC_KIND_DATE = 18,   /* uint32_t seconds since 1970 */
-    PLC_KIND_TOD = 19,    /* uint32_t milliseconds since midnight */
-    PLC_KIND_DT = 20,     /* uint32_t seconds since 1970 */
-    PLC_KIND_STRING = 21, /* n + 1 bytes, ended by a NUL */
-    PLC_KIND_ARRAY = 22,
-    PLC_KIND_STRUCT = 23,
+    PLC_KIND_TIME = 16,  /* uint32_t milliseconds */
+    PLC_KIND_LTIME = 17, /* uint64_t nanoseconds */
+    PLC_KIND_DATE = 18,  /* uint32_t seconds since 1970 */
+    PLC_KIND_TOD = 19,   /* uint32_t milliseconds since midnight */
+    PLC_KIND_DT = 20,    /* uint32_t seconds since 1970 */
+    PLC_KIND_LDATE = 21, /* uint64_t nanoseconds since 1970 */
+    PLC_KIND_LTOD = 22,  /* uint64_t nanoseconds since midnight */
+    PLC_KIND_LDT = 23,   /* uint64_t nanoseconds since 1970 */
+    PLC_KIND_CHAR = 24,
+    PLC_KIND_WCHAR = 25,   /* one unit of UTF-16 */
+    PLC_KIND_STRING = 26,  /* n + 1 bytes, ended by a NUL */
+    PLC_KIND_WSTRING = 27, /* n + 1 units of UTF-16, ended by a zero */
+    PLC_KIND_ARRAY = 28,
+    PLC_KIND_STRUCT = 29,
 };
 
 /* The numbers are syslog's. */

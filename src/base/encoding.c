@@ -31,8 +31,9 @@ size_t utf8_length(const void *bytes, size_t available)
                                                                                           : 0;
 }
 
-static bool is_utf8(const uint8_t *bytes, size_t size)
+bool text_is_utf8(const void *text, size_t size)
 {
+    const uint8_t *bytes = text;
     for (size_t i = 0, length = 0; i < size; i += length) {
         length = utf8_length(bytes + i, size - i);
         if (length == 0)
@@ -56,8 +57,9 @@ static const char *wide_encoding(const uint8_t *bytes, size_t size)
 }
 
 /* Cyrillic words are runs of high bytes; Western accents stand alone among ASCII letters. */
-static const char *guess_code_page(const uint8_t *bytes, size_t size)
+const char *text_guess_code_page(const void *text, size_t size)
 {
+    const uint8_t *bytes = text;
     size_t high_pairs = 0;
     size_t mixed_pairs = 0;
     for (size_t i = 1; i < size; i++) {
@@ -73,18 +75,18 @@ static bool has_utf8_mark(const void *bytes, size_t size)
     return size >= 3 && memcmp(bytes, "\xEF\xBB\xBF", 3) == 0;
 }
 
-static bool open_converter(const char *encoding, iconv_t *converter)
+static bool open_converter(const char *from, const char *to, iconv_t *converter)
 {
-    *converter = iconv_open("UTF-8", encoding);
+    *converter = iconv_open(to, from);
     return (intptr_t)*converter != -1;
 }
 
-static bool convert(const char *encoding, const void *bytes, size_t size, struct buffer *text,
-                    struct error *error)
+bool text_recode(const void *bytes, size_t size, const char *from, const char *to,
+                 struct buffer *text, struct error *error)
 {
     iconv_t converter = NULL;
-    if (!open_converter(encoding, &converter))
-        return FAIL(error, "this system cannot read the encoding %s", encoding);
+    if (!open_converter(from, to, &converter))
+        return FAIL(error, "this system cannot convert from %s to %s", from, to);
     char *input = (char *)bytes;
     size_t left = size;
     size_t room = 3 * size;
@@ -98,7 +100,33 @@ static bool convert(const char *encoding, const void *bytes, size_t size, struct
     for (size_t i = 0; i < text->size; i++)
         line += text->bytes[i] == '\n';
     return FAIL(error, "byte %zu, on line %zu, is not valid %s; save the file as UTF-8",
-                size - left + 1, line, encoding);
+                size - left + 1, line, from);
+}
+
+bool text_recode_keeping_strays(const void *bytes, size_t size, const char *from, const char *to,
+                                struct buffer *text)
+{
+    iconv_t converter = NULL;
+    if (!open_converter(from, to, &converter))
+        return false;
+    char *input = (char *)bytes;
+    size_t room = 3 * size;
+    char *output = buffer_extend(text, room);
+    bool is_from_utf8 = strcmp(from, "UTF-8") == 0;
+    while (size > 0 && iconv(converter, &input, &size, &output, &room) == (size_t)-1) {
+        size_t length = is_from_utf8 ? 2 : 1;
+        if (size < length || (is_from_utf8 && (uint8_t)input[0] != 0xC2) ||
+            ((uint8_t)input[length - 1] & 0xE0) != 0x80)
+            break;
+        memcpy(output, (char[]){(char)0xC2, input[length - 1]} + is_from_utf8, 3 - length);
+        input += length;
+        size -= length;
+        output += 3 - length;
+        room -= 3 - length;
+    }
+    iconv_close(converter);
+    buffer_truncate(text, text->size - room);
+    return size == 0;
 }
 
 static void tidy(struct buffer *text)
@@ -121,15 +149,15 @@ bool text_decode(const void *bytes, size_t size, const char *code_page, struct b
 {
     const char *encoding = wide_encoding(bytes, size);
     *guessed = NULL;
-    if (encoding == NULL && !is_utf8(bytes, size)) {
+    if (encoding == NULL && !text_is_utf8(bytes, size)) {
         /* A file that calls itself UTF-8 is damaged, and the converter finds the place. */
         encoding = has_utf8_mark(bytes, size) ? "UTF-8" : code_page;
         if (encoding == NULL)
-            encoding = *guessed = guess_code_page(bytes, size);
+            encoding = *guessed = text_guess_code_page(bytes, size);
     }
     if (encoding == NULL)
         buffer_add(text, bytes, size);
-    else if (!convert(encoding, bytes, size, text, error))
+    else if (!text_recode(bytes, size, encoding, "UTF-8", text, error))
         return false;
     if (strlen(buffer_text(text)) != text->size)
         return FAIL(error, "this is not a text file: it holds a zero byte");
@@ -137,10 +165,16 @@ bool text_decode(const void *bytes, size_t size, const char *code_page, struct b
     return true;
 }
 
+bool text_is_legacy(const void *bytes, size_t size)
+{
+    return wide_encoding(bytes, size) == NULL && !has_utf8_mark(bytes, size) &&
+           !text_is_utf8(bytes, size);
+}
+
 bool code_page_is_known(const char *code_page)
 {
     iconv_t converter = NULL;
-    if (*code_page == '\0' || !open_converter(code_page, &converter))
+    if (*code_page == '\0' || !open_converter(code_page, "UTF-8", &converter))
         return false;
     iconv_close(converter);
     return true;

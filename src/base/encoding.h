@@ -10,6 +10,17 @@
 bool text_decode(const void *bytes, size_t size, const char *code_page, struct buffer *text,
                  const char **guessed, struct error *error);
 
+/* Adds the bytes in another encoding, as far as they can be converted. */
+bool text_recode(const void *bytes, size_t size, const char *from, const char *to,
+                 struct buffer *text, struct error *error);
+/* The same between UTF-8 and a code page. As in Windows, a byte from 0x80 to 0x9F that the page
+ * leaves unassigned is the control character of that number, so that it survives both ways. */
+bool text_recode_keeping_strays(const void *bytes, size_t size, const char *from, const char *to,
+                                struct buffer *text);
+const char *text_guess_code_page(const void *text, size_t size);
+bool text_is_utf8(const void *text, size_t size);
+/* Whether text_decode() reads it in a code page. */
+bool text_is_legacy(const void *bytes, size_t size);
 bool code_page_is_known(const char *code_page);
 
 /* The length of the well-formed UTF-8 character at `bytes`, or 0. */

@@ -1,6 +1,8 @@
 /* Finds lines and columns in a time that does not grow with the file. */
 #include "base/source.h"
 
+#include "base/file.h"
+
 #include <string.h>
 
 enum {
@@ -59,4 +61,15 @@ const char *source_find(const struct plc_source *source, uint32_t line, uint32_t
            (mark.line < line || text[mark.offset] != '\n'))
         advance(text, &mark);
     return text + mark.offset;
+}
+
+enum language source_language(const char *path)
+{
+    static const char *const endings[] = {".st", ".exp", ".txt", ".iecst", ".pou", ".gvl", ".dut"};
+    for (size_t i = 0; i < PLC_COUNT(endings); i++) {
+        if (path_has_suffix(path, endings[i]))
+            return LANGUAGE_ST;
+    }
+    return path_has_suffix(path, ".c") || path_has_suffix(path, ".h") ? LANGUAGE_C
+                                                                      : LANGUAGE_UNKNOWN;
 }

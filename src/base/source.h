@@ -3,6 +3,7 @@
 #define BASE_SOURCE_H
 
 #include "base/memory.h"
+#include "base/units.h"
 
 struct plc_source {
     const char *name; /* "" if no file lies behind it: messages then show no place */
@@ -18,5 +19,16 @@ const struct plc_source *source_create(struct arena *arena, const char *name, co
 /* The character at a line and column, both from 1; or the end of a line that is shorter, or the
  * end of a text that is. */
 const char *source_find(const struct plc_source *source, uint32_t line, uint32_t column);
+
+#define SOURCE_SIZE_LIMIT MIB(64)
+
+enum language {
+    LANGUAGE_UNKNOWN,
+    LANGUAGE_C, /* headers too */
+    LANGUAGE_ST,
+};
+
+/* By the ending of its name. */
+enum language source_language(const char *path);
 
 #endif

@@ -143,6 +143,8 @@ bool assignments_parse(struct assignments *list, const struct controller *contro
         struct assignment *item = assignments_add(list, controller, name, error);
         if (item == NULL)
             return false;
+        if (item->target.variable.is_constant)
+            return FAIL(error, "%.80s is CONSTANT", name);
         if (!value_parse(item->target.type, value, item->bytes, item->mask, error) ||
             !assignment_fits(item, error))
             return FAIL(error, "%.80s: %s", name, error->text);
@@ -221,6 +223,7 @@ static bool may_write(const struct controller *controller, const struct assignme
         return output_is_free(controller, item, error);
     const struct plc_member *root = target->variable.root;
     return root == NULL || root->binding == PLC_BIND_NONE || root->binding == PLC_BIND_OUTPUT ||
+           controller_project(controller)->bus_count == 0 ||
            FAIL(error, "%.80s is set from %s before each cycle; force it instead", item->name,
                 root->channel);
 }

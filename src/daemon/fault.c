@@ -17,7 +17,7 @@ static const char *const event_names[] = {
 
 struct place {
     const char *task, *program, *handler;
-    char function[NAME_LIMIT + 1], file[256];
+    char function[256], file[256], instance[256];
     long line;
 };
 
@@ -49,6 +49,19 @@ static void look_up_line(const struct instance *instance, struct place *place)
     free(program);
 }
 
+static void take_given_place(const struct instance *instance, struct place *place)
+{
+    const struct fault_record *record = &instance->ending.record;
+    struct buffer name = {0};
+    symbols_name_instance(&instance->symbols, record->instance, &name);
+    snprintf(place->instance, sizeof place->instance, "%s", buffer_text(&name));
+    snprintf(place->file, sizeof place->file, "%.*s", (int)sizeof record->file - 1, record->file);
+    snprintf(place->function, sizeof place->function, "%.*s", (int)sizeof record->function - 1,
+             record->function);
+    place->line = record->line;
+    buffer_free(&name);
+}
+
 static struct place find_place(const struct instance *instance)
 {
     const struct fault_record *record = &instance->ending.record;
@@ -60,7 +73,10 @@ static struct place find_place(const struct instance *instance)
         if (record->event == 0 && record->program < instance->symbols.block_count)
             place.program = instance->symbols.blocks[record->program].name;
     }
-    look_up_line(instance, &place);
+    if (record->line > 0)
+        take_given_place(instance, &place);
+    else
+        look_up_line(instance, &place);
     return place;
 }
 
@@ -141,6 +157,9 @@ static void describe_place(const struct place *place, uint64_t cycle, struct buf
         buffer_printf(text, " at %s:%ld", place->file, place->line);
     if (place->function[0] != '\0')
         buffer_printf(text, " in %s", place->function);
+    if (place->instance[0] != '\0' &&
+        (place->program == NULL || strcmp(place->instance, place->program) != 0))
+        buffer_printf(text, ", instance %s", place->instance);
     if (place->program != NULL)
         buffer_printf(text, ", program %s", place->program);
     if (place->handler != NULL)
@@ -156,8 +175,8 @@ static json_t *text_or_null(const char *text)
 
 json_t *fault_report_plain(const char *kind, const char *cause)
 {
-    static const char *const parts[] = {"project", "task",     "program", "handler",
-                                        "cycle",   "function", "file",    "line"};
+    static const char *const parts[] = {"project",  "task", "program", "handler", "cycle",
+                                        "function", "file", "line",    "instance"};
     struct buffer clean = {0};
     text_add_printable(&clean, cause, strlen(cause));
     json_t *report = json_pack("{s:o, s:s, s:o}", "time", json_calendar_time(clock_calendar_now()),
@@ -183,6 +202,7 @@ json_t *fault_report(const struct instance *instance, const char *project)
     json_object_set_new(report, "handler", json_text(place.handler));
     json_object_set_new(report, "cycle", place.task != NULL ? json_unsigned(cycle) : json_null());
     json_object_set_new(report, "function", text_or_null(place.function));
+    json_object_set_new(report, "instance", text_or_null(place.instance));
     json_object_set_new(report, "file", text_or_null(place.file));
     json_object_set_new(report, "line", place.line > 0 ? json_integer(place.line) : json_null());
     return report;

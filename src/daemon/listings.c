@@ -17,12 +17,13 @@ static json_t *describe_channel(const struct controller *controller, const struc
     const struct channel *channel = target->channel;
     const struct bus *bus = &controller->backplane->buses[channel->bus];
     bool is_good = bus_state(bus) != PLC_BUS_DOWN && bus->report.present >> channel->module & 1;
-    return json_pack("{s:o, s:o, s:s, s:s, s:o, s:o, s:b, s:b}", "name",
-                     json_text(channel->hal.name), "terminal", json_text(place), "address",
-                     address_format(channel->address).text, "direction",
-                     channel->hal.is_output ? "output" : "input", "value", value, "unit",
-                     json_text(channel->unit), "good", is_good, "forced",
-                     forces_covering(controller, target) != NULL);
+    return json_pack(
+        "{s:o, s:o, s:s, s:s, s:o, s:o, s:b, s:b}", "name", json_text(channel->hal.name),
+        "terminal", json_text(place), "address",
+        address_format(&controller->backplane->project->addresses, channel->address).text,
+        "direction", channel->hal.is_output ? "output" : "input", "value", value, "unit",
+        json_text(channel->unit), "good", is_good, "forced",
+        forces_covering(controller, target) != NULL);
 }
 
 /* One copy of each bus's bytes, so that all of its channels are from the same exchange. */
@@ -94,15 +95,14 @@ static void list_one(struct listing *listing, const char *name)
         struct buffer type = {0};
         type_describe(target.type, &type);
         const struct plc_member *root = target.variable.root;
-        json_t *entry = json_pack(
-            "{s:o, s:o, s:o, s:o, s:b, s:n}", "name", json_text(name), "type",
-            json_text(type.bytes), "task",
-            json_text(target.task != NO_TASK
-                          ? controller_project(controller)->tasks[target.task].name
-                          : NULL),
-            "channel",
-            json_text(root != NULL && root->binding != PLC_BIND_NONE ? root->channel : NULL),
-            "forced", forces_covering(controller, &target) != NULL, "value");
+        json_t *entry =
+            json_pack("{s:o, s:o, s:o, s:o, s:b, s:n}", "name", json_text(name), "type",
+                      json_text(type.bytes), "task",
+                      json_text(target.task != NO_TASK
+                                    ? controller_project(controller)->tasks[target.task].name
+                                    : NULL),
+                      "channel", json_text(root != NULL ? root->channel : NULL), "forced",
+                      forces_covering(controller, &target) != NULL, "value");
         json_array_append_new(listing->entries, entry);
         buffer_free(&type);
         if (target.type->size <= SHOWN_SIZE_LIMIT &&
@@ -121,6 +121,8 @@ static void list_members(struct listing *listing, const struct plc_type *type,
     size_t length = listing->path.size;
     for (uint32_t i = 0; i < type->count && listing->visited++ < LISTED_LIMIT; i++) {
         const struct plc_member *member = &type->members[i];
+        if (member->flags & PLC_MEMBER_HIDDEN)
+            continue;
         buffer_printf(&listing->path, "%s%s", length > 0 ? "." : "", member->name);
         if (member->type->kind == PLC_KIND_STRUCT)
             list_members(listing, member->type, project);

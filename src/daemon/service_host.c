@@ -3,6 +3,7 @@
 
 #include "daemon/commands.h"
 #include "daemon/subscriptions.h"
+#include "project/value.h"
 
 #include <stdlib.h>
 
@@ -60,11 +61,14 @@ static void write_log(struct plc_service_host *host, enum plc_level level, const
 
 static void pass_sample(void *context, const struct sample *sample)
 {
+    static const uint8_t truths[] = {false, true};
     const struct callback *callback = context;
     struct plc_value *values = allocate(sample->count, sizeof *values);
     for (size_t i = 0; i < sample->count; i++) {
         const struct named_value *value = &sample->values[i];
         values[i] = (struct plc_value){value->type->kind, value->type->size, value->bytes};
+        if (value->type->flags & PLC_TYPE_BIT)
+            values[i].bytes = &truths[value_is_true(value->type, value->bytes)];
     }
     callback->on_sample(
         callback->context,

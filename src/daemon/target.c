@@ -53,7 +53,7 @@ static bool find_address(const struct project *project, const char *name, struct
                          struct error *error)
 {
     struct address address;
-    if (!address_parse(name, &address, error))
+    if (!address_parse(&project->addresses, name, &address, error))
         return false;
     target->type = elementary_type(address.width == 1    ? PLC_KIND_BOOL
                                    : address.width == 8  ? PLC_KIND_BYTE
@@ -66,6 +66,31 @@ static bool find_address(const struct project *project, const char *name, struct
                              error);
 }
 
+/* An address that no bus has, such as %MW4, stands for the variable that is located there. */
+static bool find_located(const struct project *project, const struct linkage *linkage,
+                         const char *name, struct target *target)
+{
+    const struct block *globals = linkage != NULL ? linkage->symbols->globals : NULL;
+    struct location wanted;
+    struct error ignored;
+    if (globals == NULL ||
+        !location_parse(name, project->addresses.addressing, &wanted, &ignored) ||
+        (wanted.area != 'M' && project->bus_count > 0))
+        return false;
+    struct literal address = location_format(wanted, project->addresses.addressing);
+    const struct plc_member *found = NULL;
+    for (const struct plc_member *member = globals->type->members;
+         member < globals->type->members + globals->type->count; member++) {
+        if (member->channel != NULL && strcasecmp(member->channel, address.text) == 0 &&
+            (found == NULL || member->size < found->size))
+            found = member;
+    }
+    struct variable variable = found != NULL ? block_member(globals, found) : (struct variable){0};
+    if (found != NULL)
+        add_variable(target, linkage, &variable);
+    return found != NULL;
+}
+
 /* A structure may be given in part, which a bus cannot take, so it counts as a variable only. */
 static void add_binding(struct target *target, const struct project *project)
 {
@@ -73,7 +98,8 @@ static void add_binding(struct target *target, const struct project *project)
     const struct plc_type *element = target->type;
     while (element->kind == PLC_KIND_ARRAY)
         element = element->element;
-    if (root == NULL || (root->binding != PLC_BIND_INPUT && root->binding != PLC_BIND_OUTPUT) ||
+    if (root == NULL || root->channel == NULL || root->binding == PLC_BIND_QUALITY ||
+        (root->binding == PLC_BIND_NONE && !(root->flags & PLC_MEMBER_ALIAS)) ||
         element->kind == PLC_KIND_STRUCT)
         return;
     const struct channel *channel = project_channel(project, root->channel);
@@ -81,7 +107,7 @@ static void add_binding(struct target *target, const struct project *project)
     struct error ignored;
     if (channel != NULL) {
         add_channel(target, channel);
-    } else if (address_parse(root->channel, &address, &ignored)) {
+    } else if (address_parse(&project->addresses, root->channel, &address, &ignored)) {
         address.bit +=
             8 * (target->variable.offset - target->variable.block->offset - root->offset);
         address.width = address.width == 1 ? 1 : 8 * target->type->size;
@@ -89,6 +115,10 @@ static void add_binding(struct target *target, const struct project *project)
         if (!address_transfers(&project->addresses, address, target->type->kind, &target->transfers,
                                &ignored))
             target->transfers.count = 0;
+        if (target->transfers.count == 1 && (target->type->flags & PLC_TYPE_BIT)) {
+            target->transfers.items[0].kind = TRANSFER_BIT;
+            target->transfers.items[0].data_bit = (uint8_t)target->type->first_index;
+        }
     }
 }
 
@@ -97,7 +127,8 @@ bool target_find(const struct project *project, const struct linkage *linkage, c
 {
     *target = (struct target){.task = NO_TASK};
     if (name[0] == '%')
-        return find_address(project, name, target, error);
+        return find_located(project, linkage, name, target) ||
+               find_address(project, name, target, error);
     const struct channel *channel = project_channel(project, name);
     if (channel != NULL) {
         *target = find_channel(linkage, channel);
@@ -140,7 +171,9 @@ bool targets_overlap(const struct target *a, const struct target *b)
                 return true;
         }
     }
-    return a->task != NO_TASK && b->task != NO_TASK &&
+    bool are_other_bits = (a->type->flags & b->type->flags & PLC_TYPE_BIT) &&
+                          a->type->first_index != b->type->first_index;
+    return a->task != NO_TASK && b->task != NO_TASK && !are_other_bits &&
            a->variable.offset < b->variable.offset + b->type->size &&
            b->variable.offset < a->variable.offset + a->type->size;
 }
@@ -162,8 +195,13 @@ void assignment_pack(const struct assignment *assignment, struct buffer *request
 {
     uint32_t size = assignment->target.type->size;
     for (uint32_t start = 0, end = 0; start < size; start = end + 1) {
-        for (end = start; end < size && assignment->mask[end];)
+        for (end = start; end < size && assignment->mask[end] == UINT8_MAX;)
             end++;
+        if (end < size && assignment->mask[end] != 0) {
+            buffer_add(request, &(struct extent){assignment->target.variable.offset + end, 0},
+                       sizeof(struct extent));
+            buffer_add(request, (uint8_t[]){assignment->mask[end], assignment->bytes[end]}, 2);
+        }
         if (end == start)
             continue;
         struct extent extent = {assignment->target.variable.offset + start, end - start};

@@ -28,29 +28,38 @@ bool message_send(int socket, enum message_kind kind, const void *body, size_t s
 /* Replaces the contents of `body`. The deadline is in real time. */
 enum message_kind message_receive(int socket, int64_t deadline_ns, struct buffer *body);
 
-/* A manifest is this header and then its four tables. It is the application's description with
+/* A manifest is this header and then its five tables. It is the application's description with
  * indices for pointers. A type comes after the types that it is made of. */
 struct manifest_header {
-    uint32_t type_count, member_count, program_count, text_size;
+    uint32_t type_count, member_count, program_count, enumerator_count, text_size;
+    uint32_t stack_size;
 };
 
 enum {
-    NO_TEXT = 0
-}; /* texts are offsets into the last table, which starts with a NUL */
+    NO_TEXT = 0, /* texts are offsets into the last table, which starts with a NUL */
+    TYPE_DEPTH_LIMIT = 260,
+};
 
 struct manifest_type {
     uint32_t kind, size, count;
     int32_t first_index;
     uint32_t name;
-    uint32_t part; /* the element's type, or the first member */
+    uint32_t part; /* the element's type, or the first member or enumerator */
+    uint32_t flags, encoding;
+    int64_t minimum, maximum;
 };
 
 struct manifest_member {
-    uint32_t name, type, offset, size, binding, flags, channel, owner;
+    uint32_t name, type, offset, size, binding, flags, channel, owner, scope;
 };
 
 struct manifest_program {
-    uint32_t name, type;
+    uint32_t name, type, caller;
+};
+
+struct manifest_enumerator {
+    int64_t value;
+    uint32_t name, unused;
 };
 
 enum fault_kind {
@@ -81,6 +90,9 @@ struct fault_record {
     uint64_t
         frames[FAULT_FRAME_LIMIT]; /* innermost first, as addresses in the application's file */
     char text[400];
+    /* What plc_place tells, if the application gave one. */
+    uint32_t line, instance; /* the instance is an offset in the data segment */
+    char file[256], function[256];
 };
 
 #endif

@@ -21,7 +21,8 @@ struct span {
     uint32_t first, count;
 };
 
-/* Some bytes of the data segment. */
+/* Some bytes of the data segment. In a list of stores, the size 0 stands for some bits of one byte,
+ * and a mask and the value follow. */
 struct extent {
     uint32_t offset, size;
 };
@@ -38,6 +39,7 @@ struct plan_task {
     struct span inputs, outputs; /* of the ports */
     uint32_t trigger_task;       /* owns the event's BOOL; NO_TASK if a bus counts the edges */
     uint32_t trigger_offset;
+    uint8_t trigger_ignored; /* the bits of that byte that belong to other variables */
 };
 
 /* What one task reads of one bus, or writes to it. */
@@ -65,7 +67,8 @@ struct plan {
     int64_t timer_ns; /* or 0 */
     int64_t handler_watchdog_ns;
     uint32_t handler_task; /* the fastest cyclic one */
-    uint32_t data_size;
+    uint32_t data_size;    /* with the tasks' stacks, which lie at its end */
+    uint32_t stacks_offset, stack_size;
     bool realtime, virtual_time, side_effects;
 
     uint32_t task_count, call_count, program_count, port_count, transfer_count, link_count,

@@ -18,9 +18,9 @@ struct place {
 /* The inline functions of plc/app.h are no news to the author of the application. */
 static bool is_own_header(const char *file)
 {
-    return file != NULL &&
-           (strstr(file, "plc/app.h") != NULL || strstr(file, "plc/iec.h") != NULL ||
-            strncmp(file, "/usr/include/", strlen("/usr/include/")) == 0);
+    return file != NULL && (strstr(file, "plc/app.h") != NULL ||
+                            strstr(file, "plc/iec.h") != NULL || strstr(file, "plc/st/") != NULL ||
+                            strncmp(file, "/usr/include/", strlen("/usr/include/")) == 0);
 }
 
 static void move_to_call_site(Dwarf_Die *unit, Dwarf_Die *inlined, struct place *place)
@@ -80,6 +80,20 @@ static int no_other_file(Dwfl_Module *module, void **user, const char *name, Dwa
     return -1;
 }
 
+/* plcc calls the method Motor.Start "pou_Motor__Start". */
+static void print_function(const char *name, const char *file)
+{
+    const char *ending = strrchr(file, '.');
+    bool is_generated =
+        strncmp(name, "pou_", 4) == 0 && ending != NULL && strcasecmp(ending, ".c") != 0;
+    const char *joint = is_generated ? strstr(name + 5, "__") : NULL;
+    name += is_generated ? 4 : 0;
+    if (joint != NULL)
+        printf("%.*s.%s", (int)(joint - name), name, joint + 2);
+    else
+        fputs(name, stdout);
+}
+
 int main(int count, char **arguments)
 {
     static const Dwfl_Callbacks callbacks = {.find_debuginfo = no_other_file};
@@ -94,8 +108,8 @@ int main(int count, char **arguments)
     for (int i = 1; i < count && (place.function == NULL || is_own_header(place.file)); i++)
         place = find(module, strtoull(arguments[i], NULL, 16));
     const char *file = place.file != NULL ? place.file : "";
-    printf("%s\n%s\n%d\n", place.function != NULL ? place.function : "",
-           strncmp(file, "./", 2) == 0 ? file + 2 : file, place.line);
+    print_function(place.function != NULL ? place.function : "", file);
+    printf("\n%s\n%d\n", strncmp(file, "./", 2) == 0 ? file + 2 : file, place.line);
     dwfl_end(session);
     return EXIT_SUCCESS;
 }

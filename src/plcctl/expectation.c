@@ -5,6 +5,8 @@
 #include "plcctl/scenario.h"
 #include "project/value.h"
 
+#include <plc/st/strings.h>
+
 #include <math.h>
 #include <stdlib.h>
 
@@ -14,7 +16,7 @@
 /* A duration counts as a number too, in its own unit. */
 static bool is_number(const struct plc_type *type)
 {
-    return type->kind > PLC_KIND_BOOL && type->kind < PLC_KIND_STRING;
+    return type->kind > PLC_KIND_BOOL && type->kind < PLC_KIND_CHAR;
 }
 
 static double number_of(const struct plc_type *type, const uint8_t *bytes)
@@ -89,6 +91,11 @@ static double resolution_of(const struct target *target)
                                                 : fabs(signal->gain);
 }
 
+static bool is_all_zero(const uint8_t *bytes, size_t size)
+{
+    return bytes[0] == 0 && memcmp(bytes, bytes + 1, size - 1) == 0;
+}
+
 bool expectation_create(struct expectation *expectation, const struct controller *controller,
                         const struct plc_node *name, const struct plc_node *value, double tolerance,
                         struct error *error)
@@ -111,7 +118,7 @@ bool expectation_create(struct expectation *expectation, const struct controller
         return FAIL(error, "%.80s: %s", name->text, error->text);
     if (expectation->is_range)
         return true;
-    if (memchr(expectation->mask, UINT8_MAX, target->type->size) == NULL)
+    if (is_all_zero(expectation->mask, target->type->size))
         return FAIL(error, "%.80s: this names no member, so it could never fail", name->text);
     json_t *given = node_to_json(value);
     if (target->type->kind == PLC_KIND_STRUCT)
@@ -147,12 +154,15 @@ static bool matches(const struct expectation *expectation, const struct plc_type
                     : matches(expectation, type->members[i].type, offset + type->members[i].offset);
         return all;
     }
-    if (!expectation->mask[offset])
+    if (!value_is_true(type, expectation->mask + offset))
         return true;
-    if (type->kind == PLC_KIND_STRING)
-        return strncmp((const char *)wanted, (const char *)actual, type->size) == 0;
+    if (type->kind >= PLC_KIND_CHAR) {
+        uint32_t width = type->kind == PLC_KIND_WCHAR || type->kind == PLC_KIND_WSTRING ? 2 : 1;
+        return st_compare(st_text(wanted, type->size / width, width),
+                          st_text(actual, type->size / width, width)) == 0;
+    }
     if (type->kind == PLC_KIND_BOOL)
-        return *wanted == (*actual != 0);
+        return value_is_true(type, wanted) == value_is_true(type, actual);
     if (!is_real(type) && expectation->tolerance <= 0)
         return memcmp(wanted, actual, type->size) == 0;
     double number = number_of(type, wanted);

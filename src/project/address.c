@@ -1,11 +1,9 @@
-/* Parses addresses and maps them to the buses. */
+/* Maps addresses to the buses. */
 #include "project/address.h"
 
 #include "base/schema.h"
 #include "project/project.h"
 
-#include <ctype.h>
-#include <stdio.h>
 #include <stdlib.h>
 
 /* A pinned channel, or all the bytes of a module. */
@@ -15,60 +13,29 @@ struct region {
     uint32_t bus, module, offset;
 };
 
-static const char width_letters[] = "BWDL";
-
 void transfer_list_add(struct transfer_list *list, struct transfer transfer)
 {
     list->items = array_grow(list->items, list->count, sizeof transfer);
     list->items[list->count++] = transfer;
 }
 
-static bool scan_number(const char **at, unsigned long *number)
+bool address_parse(const struct address_map *map, const char *text, struct address *address,
+                   struct error *error)
 {
-    char *end = NULL;
-    if (!isdigit((unsigned char)**at))
+    struct location location;
+    if (!location_parse(text, map->addressing, &location, error))
         return false;
-    *number = strtoul(*at, &end, 10);
-    *at = end;
-    return true;
+    *address = (struct address){location.area == 'Q', location.bit, location.width};
+    return location.area != 'M' ||
+           FAIL(error, "%.60s is not an address of an input, an output or a located variable",
+                text);
 }
 
-bool address_parse(const char *text, struct address *address, struct error *error)
+struct literal address_format(const struct address_map *map, struct address address)
 {
-    int area = text[0] == '%' ? toupper((unsigned char)text[1]) : 0;
-    const char *at = area == 'I' || area == 'Q' ? text + 2 : "";
-    const char *letter = *at != '\0' ? strchr(width_letters, toupper((unsigned char)*at)) : NULL;
-    at += letter != NULL || toupper((unsigned char)*at) == 'X';
-    unsigned long index = 0;
-    unsigned long bit = 0;
-    if (!scan_number(&at, &index) ||
-        (letter == NULL && (*at++ != '.' || !scan_number(&at, &bit) || bit > 7)) || *at != '\0')
-        return FAIL(error, "\"%.60s\" is not an address such as %%IX0.7, %%IB1, %%QW4 or %%QD2",
-                    text);
-    uint32_t step = letter != NULL ? 8U << (letter - width_letters) : 8;
-    if (index >= 4 * IMAGE_SIZE_LIMIT / (step / 8))
-        return FAIL(error, "%.60s lies past the limit of %zu KiB", text,
-                    4 * IMAGE_SIZE_LIMIT / 1024);
-    *address = (struct address){area == 'Q', (uint32_t)(index * step + bit), letter ? step : 1};
-    return true;
-}
-
-struct literal address_format(struct address address)
-{
-    struct literal literal;
-    char area = address.is_output ? 'Q' : 'I';
-    uint32_t step = address.width <= 64 && address.width >= 8 &&
-                            !(address.width & (address.width - 1)) &&
-                            address.bit % address.width == 0
-                        ? address.width
-                        : 8;
-    if (address.width == 1)
-        snprintf(literal.text, sizeof literal.text, "%%%cX%u.%u", area, address.bit / 8,
-                 address.bit % 8);
-    else
-        snprintf(literal.text, sizeof literal.text, "%%%c%c%u", area,
-                 width_letters[__builtin_ctz(step / 8)], address.bit / step);
-    return literal;
+    return location_format(
+        (struct location){address.is_output ? 'Q' : 'I', address.bit, address.width},
+        map->addressing);
 }
 
 static void add_region(struct address_map *map, bool is_output, struct region region)
@@ -107,8 +74,9 @@ static uint32_t place_pinned(struct project *project, bool is_output, struct plc
         if (regions[i].bit < furthest->bit + furthest->width)
             REPORT(reporter, place_of_key(regions[i].channel->node, "at"),
                    "at: %s overlaps %s on line %u",
-                   address_format(regions[i].channel->address).text,
-                   address_format(furthest->channel->address).text, furthest->channel->node->line);
+                   address_format(map, regions[i].channel->address).text,
+                   address_format(map, furthest->channel->address).text,
+                   furthest->channel->node->line);
         if (regions[i].bit + regions[i].width > furthest->bit + furthest->width)
             furthest = &regions[i];
     }
@@ -192,8 +160,9 @@ static struct transfer raw_part(const struct region *region, struct address addr
 }
 
 /* A pinned analogue channel shows its code if that fits the address exactly, else its value. */
-static bool add_part(const struct region *region, struct address address, enum plc_kind kind,
-                     struct transfer_list *list, struct error *error)
+static bool add_part(const struct address_map *map, const struct region *region,
+                     struct address address, enum plc_kind kind, struct transfer_list *list,
+                     struct error *error)
 {
     const struct channel *channel = region->channel;
     bool is_exact = region->bit == address.bit && region->width == address.width;
@@ -204,7 +173,7 @@ static bool add_part(const struct region *region, struct address address, enum p
     }
     if (region->bit < address.bit || region->bit + region->width > address.bit + address.width)
         return FAIL(error, "%s is only a part of %s, which holds a converted value",
-                    address_format(address).text, address_format(channel->address).text);
+                    address_format(map, address).text, address_format(map, channel->address).text);
     struct transfer transfer = channel_transfer(
         channel, is_exact && kind < PLC_KIND_TIME ? kind : PLC_KIND_LINT, region->width / 8);
     transfer.data_offset = (region->bit - address.bit) / 8;
@@ -227,10 +196,10 @@ bool address_transfers(const struct address_map *map, struct address address, en
     }
     size_t next = first;
     for (; next < count && regions[next].bit < address.bit + address.width; next++) {
-        if (!add_part(&regions[next], address, kind, list, error))
+        if (!add_part(map, &regions[next], address, kind, list, error))
             return false;
     }
     return next > first ||
            FAIL(error, "no module lies at %s; plcctl io shows the addresses, and at: pins one",
-                address_format(address).text);
+                address_format(map, address).text);
 }

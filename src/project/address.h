@@ -3,8 +3,7 @@
 #ifndef PROJECT_ADDRESS_H
 #define PROJECT_ADDRESS_H
 
-#include "base/error.h"
-#include "base/literal.h"
+#include "base/location.h"
 #include "image/transfer.h"
 
 #include <plc/settings.h>
@@ -20,6 +19,7 @@ struct address {
 struct address_map {
     struct region *regions[2]; /* of the inputs and of the outputs, by rising address */
     size_t counts[2];
+    enum addressing addressing;
 };
 
 struct transfer_list {
@@ -29,9 +29,9 @@ struct transfer_list {
 
 void transfer_list_add(struct transfer_list *list, struct transfer transfer);
 
-bool address_parse(const char *text, struct address *address, struct error *error);
-/* A value that is not aligned to its width is shown by its first byte. */
-struct literal address_format(struct address address);
+bool address_parse(const struct address_map *map, const char *text, struct address *address,
+                   struct error *error);
+struct literal address_format(const struct address_map *map, struct address address);
 
 /* Also gives every channel its address. */
 void address_map_build(struct project *project, struct plc_reporter *reporter);

@@ -10,8 +10,6 @@
 
 #include <stdlib.h>
 
-#define SOURCE_SIZE_LIMIT MIB(64)
-
 struct builder {
     struct bundle bundle;
     const char *folder;
@@ -21,7 +19,7 @@ struct builder {
 
 bool path_is_source(const char *path)
 {
-    return path_has_suffix(path, ".c") && !folder_exists(path);
+    return source_language(path) != LANGUAGE_UNKNOWN && !folder_exists(path);
 }
 
 /* Adds a file of the project's folder as `prefix` and then `name`. */
@@ -75,9 +73,11 @@ static bool add_plugins(struct builder *builder, const struct project *project)
 
 static bool add_source(struct builder *builder, const struct plc_node *name)
 {
-    if (!path_has_suffix(name->text, ".c") && !path_has_suffix(name->text, ".h")) {
-        REPORT(builder->reporter, name,
-               "cannot compile \"%.60s\": sources are C files, ending in .c", name->text);
+    if (source_language(name->text) == LANGUAGE_UNKNOWN) {
+        REPORT(
+            builder->reporter, name,
+            "cannot compile \"%.60s\": sources are Structured Text (.st, .exp, .txt) or C (.c, .h)",
+            name->text);
         return false;
     }
     return add_file(builder, name, name->text, BUNDLE_SOURCES, name->text, SOURCE_SIZE_LIMIT);
@@ -92,7 +92,7 @@ static bool add_application(struct builder *builder, const struct project *proje
     bool ok = list_length(project->sources) > 0;
     for (uint32_t i = 0; i < list_length(project->sources); i++)
         ok &= add_source(builder, list_item(project->sources, i));
-    return ok && compile_sources(builder->folder, project->sources, &builder->bundle, diagnostics);
+    return ok && compile_sources(builder->folder, project, &builder->bundle, diagnostics);
 }
 
 /* With plc.yaml in the bundle, adds the rest and packs it. */
@@ -114,7 +114,9 @@ static bool complete(struct builder *builder, struct build *build, struct diagno
                BUNDLE_SIZE_LIMIT / MIB(1));
         ok = false;
     }
-    if (!ok)
+    if (!ok && bundle_find(&builder->bundle, BUNDLE_TASKS) != NULL)
+        project_release(project_read(&builder->bundle, &options, diagnostics));
+    else if (!ok)
         diagnostics_append(diagnostics, &of_project);
     diagnostics_append(diagnostics, &of_files);
     diagnostics_free(&of_project);

@@ -12,6 +12,7 @@
  */
 #define BUNDLE_PROJECT "plc.yaml"
 #define BUNDLE_APPLICATION "application.so"
+#define BUNDLE_TASKS "tasks.yaml" /* those of the sources' CONFIGURATION, if they have one */
 #define BUNDLE_MODULES "modules/"
 #define BUNDLE_SOURCES "sources/"
 #define BUNDLE_PLUGINS "plugins/"

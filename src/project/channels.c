@@ -136,11 +136,12 @@ static void read_fallback(struct channel *channel, const char *key, const struct
         REPORT(reporter, node, "%s: %s; give a value or hold", key, error.text);
 }
 
-static void pin(struct channel *channel, const struct plc_node *node, struct plc_reporter *reporter)
+static void pin(const struct project *project, struct channel *channel, const struct plc_node *node,
+                struct plc_reporter *reporter)
 {
     struct error error;
     struct address address;
-    if (!address_parse(node->text, &address, &error))
+    if (!address_parse(&project->addresses, node->text, &address, &error))
         REPORT(reporter, node, "at: %s", error.text);
     else if (address.is_output != channel->hal.is_output)
         REPORT(reporter, node, "at: %s is an %s", channel->hal.terminal,
@@ -180,7 +181,7 @@ static void configure(struct project *project, struct channel *channel, const st
     if (entry.on_loss != NULL)
         read_fallback(channel, "on_loss", entry.on_loss, reporter);
     if (entry.at != NULL)
-        pin(channel, place_of_key(node, "at"), reporter);
+        pin(project, channel, place_of_key(node, "at"), reporter);
 }
 
 static void report_unknown(const struct module *module, const struct plc_node *key,

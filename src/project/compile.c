@@ -1,212 +1,120 @@
-/* Builds the command line for the compiler, and runs it in the project's folder. */
+/* Tells plcc about the project, and runs it in the project's folder. */
 #include "project/compile.h"
 
-#include "base/encoding.h"
 #include "base/file.h"
-#include "base/memory.h"
+#include "base/json.h"
 #include "base/paths.h"
 #include "base/process.h"
 #include "base/schema.h"
+#include "base/scratch.h"
+#include "base/yaml.h"
 
-#include <errno.h>
-#include <ftw.h>
-#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
+#include <unistd.h>
 
-/* Integers wrap, as on other controllers; a large local array cannot skip the stack's guard; the
- * frames of a fault can be walked on every CPU; and the same sources give the same bytes. */
-static const char *const fixed_flags =
-    "-std=gnu11 -O2 -g -shared -fPIC -Wall -Werror=implicit-function-declaration "
-    "-Werror=incompatible-pointer-types -fwrapv -fstack-clash-protection "
-    "-fasynchronous-unwind-tables -Wl,--no-undefined";
-
-struct command {
-    char **words; /* ended by NULL */
-    size_t count;
-    char *scratch; /* a folder */
-};
-
-static void add_word(struct command *command, char *word)
+static json_t *describe_channels(const struct project *project)
 {
-    command->words[command->count++] = word;
-    command->words = array_grow(command->words, command->count, sizeof(char *));
+    json_t *channels = json_array();
+    for (uint32_t i = 0; i < project->channel_count; i++) {
+        const struct channel *channel = project->channels[i];
+        if (channel->hal.name != NULL)
+            json_array_append_new(channels,
+                                  json_pack("{s:o, s:b, s:b}", "name", json_text(channel->hal.name),
+                                            "output", channel->hal.is_output, "digital",
+                                            channel_is_digital(channel)));
+    }
+    return channels;
 }
 
-static void add_words(struct command *command, const char *text)
+static json_t *describe_tasks(const struct project *project)
 {
-    for (text += strspn(text, " \t"); *text != '\0'; text += strspn(text, " \t")) {
-        size_t length = strcspn(text, " \t");
-        add_word(command, duplicate(text, length));
-        text += length;
+    json_t *tasks = json_array();
+    for (const struct task_config *task = project->tasks;
+         task < project->tasks + project->task_count; task++) {
+        json_t *programs = json_array();
+        for (uint32_t i = 0; i < list_length(task->programs); i++)
+            json_array_append_new(programs, json_text(list_item(task->programs, i)->text));
+        json_array_append_new(
+            tasks, json_pack("{s:o, s:o}", "name", json_text(task->name), "programs", programs));
     }
+    return tasks;
 }
 
-/* Gives a listed file as UTF-8. `*is_readable` turns false if the compiler needs it that way. */
-static bool decode(const struct plc_node *name, const struct bundle *bundle, struct buffer *text,
-                   bool *is_readable, struct plc_reporter *reporter)
+static bool write_setup(const struct project *project, const char *path, struct error *error)
 {
-    char *entry = text_format(BUNDLE_SOURCES "%s", name->text);
-    const struct bundle_file *file = bundle_find(bundle, entry);
-    free(entry);
-    struct error error;
-    const char *guessed = NULL;
-    if (!text_decode(file->bytes, file->size, NULL, text, &guessed, &error)) {
-        REPORT(reporter, name, "%s: %s", name->text, error.text);
-        return false;
-    }
-    if (guessed != NULL)
-        WARN(reporter, NULL,
-             "%s is not UTF-8 and was read as %s; if that is wrong, save it as UTF-8", name->text,
-             guessed);
-    if (guessed != NULL || strcspn(file->bytes, "\x1A") < file->size)
-        *is_readable = false;
-    return true;
-}
-
-/* The copy lies at the file's own path below the scratch folder, so that listed files include
- * each other's copies. Returns that path, or NULL. */
-static char *write_copy(const struct command *command, const char *folder, const char *name,
-                        const struct buffer *text, struct error *error)
-{
-    struct buffer copy = {0};
-    buffer_add_text(&copy, "#line 1 \"");
-    for (const char *at = name; *at != '\0'; at++)
-        buffer_printf(&copy, strchr("\"\\\n", *at) != NULL ? "\\%03o" : "%c", *at);
-    buffer_add_text(&copy, "\"\n");
-    buffer_add(&copy, text->bytes, text->size);
-    char *original = path_join(folder, name);
-    char *home = path_folder(original);
-    char *absolute = realpath(home, NULL);
-    char *mirror = text_format("%s%s", command->scratch, absolute != NULL ? absolute : "");
-    char *path = path_join(mirror, path_name(name));
-    if (!folder_create(mirror, error) || !file_replace(path, copy.bytes, copy.size, error)) {
-        free(path);
-        path = NULL;
-    }
-    free(mirror);
-    free(absolute);
-    free(home);
-    free(original);
-    buffer_free(&copy);
-    return path;
-}
-
-/* With a `text`, the compiler is given a copy that holds it. */
-static bool add_source(struct command *command, const char *folder, const char *name,
-                       const struct buffer *text, struct error *error)
-{
-    /* A leading - or @ would make it an option. */
-    char *path = text != NULL
-                     ? write_copy(command, folder, name, text, error)
-                     : text_format("%s%s", strchr("-@", name[0]) != NULL ? "./" : "", name);
-    if (path == NULL)
-        return false;
-    if (text != NULL) {
-        add_word(command, text_copy("-iquote"));
-        add_word(command, path_folder(name));
-    }
-    if (path_has_suffix(name, ".c"))
-        add_word(command, path);
-    else
-        free(path);
-    return true;
-}
-
-/* The compiler reads only UTF-8, so if one file is anything else, it gets copies of all. */
-static bool add_sources(struct command *command, const char *folder, const struct plc_node *sources,
-                        const struct bundle *bundle, struct plc_reporter *reporter,
-                        struct error *error)
-{
-    uint32_t count = list_length(sources);
-    struct buffer *texts = allocate(count, sizeof *texts);
-    bool is_readable = true;
-    bool ok = true;
-    for (uint32_t i = 0; i < count; i++)
-        ok &= decode(list_item(sources, i), bundle, &texts[i], &is_readable, reporter);
-    ok = ok || FAIL(error, "the sources could not be compiled");
-    for (uint32_t i = 0; i < count; i++) {
-        ok = ok && add_source(command, folder, list_item(sources, i)->text,
-                              is_readable ? NULL : &texts[i], error);
-        buffer_free(&texts[i]);
-    }
-    free(texts);
+    json_t *setup = json_pack(
+        "{s:o, s:o, s:s, s:s, s:o}", "channels", describe_channels(project), "tasks",
+        project->has_own_tasks ? describe_tasks(project) : json_array(), "addressing",
+        addressing_choices[project->addresses.addressing], "real_division",
+        real_division_choices[project->real_division], "encoding", json_text(project->encoding));
+    struct buffer text = {0};
+    json_write(setup, &text);
+    json_decref(setup);
+    bool ok = file_write(path, text.bytes, text.size, error);
+    buffer_free(&text);
     return ok;
 }
 
-static const char *from_environment(const char *variable, const char *otherwise)
+struct files {
+    char *plcc, *setup, *tasks, *application;
+};
+
+static bool run(const struct files *files, const char *folder, const struct plc_node *sources,
+                struct diagnostics *diagnostics, struct error *error)
 {
-    const char *value = getenv(variable);
-    return value != NULL && value[strspn(value, " \t")] != '\0' ? value : otherwise;
+    const char *const options[] = {files->plcc,  "--setup", files->setup,       "--tasks",
+                                   files->tasks, "-o",      files->application, "--"};
+    const char **words = allocate(PLC_COUNT(options) + list_length(sources) + 1, sizeof *words);
+    memcpy(words, options, sizeof options);
+    for (uint32_t i = 0; i < list_length(sources); i++)
+        words[PLC_COUNT(options) + i] = list_item(sources, i)->text;
+    size_t said = diagnostics->text.size;
+    bool ok = process_run(&(struct process_options){words, folder, NULL, 0, 0}, SECONDS(1200),
+                          &diagnostics->text, error);
+    free(words);
+    if (!ok && diagnostics->text.size > said) {
+        diagnostics->errors++;
+        error->text[0] = '\0';
+    }
+    return ok;
 }
 
-static void add_options(struct command *command, const char *folder)
+/* They are wanted after errors too, so that a bus's `task:` is not called unknown. */
+static void add_tasks(struct bundle *bundle, const char *path)
 {
-    char *headers = installed_path("include");
-    char *absolute = realpath(folder, NULL);
-    add_words(command, from_environment("CC", "cc"));
-    add_words(command, fixed_flags);
-    add_words(command, from_environment("PLC_CFLAGS", ""));
-    add_word(command, text_format("-I%s", headers));
-    add_word(command, text_format("-ffile-prefix-map=%s=.", absolute != NULL ? absolute : folder));
-    add_word(command, text_format("-ffile-prefix-map=%s=", command->scratch));
-    add_word(command, text_format("-ffile-prefix-map=%s%s=.", command->scratch,
-                                  absolute != NULL ? absolute : ""));
-    add_word(command, text_format("-ffile-prefix-map=%s=include", headers));
-    add_words(command, "-x c");
-    free(absolute);
-    free(headers);
+    struct buffer text = {0};
+    struct error ignored;
+    if (file_read(path, YAML_SIZE_LIMIT, &text, &ignored) &&
+        strchr(buffer_text(&text), '{') != NULL)
+        bundle_add(bundle, BUNDLE_TASKS, text.bytes, text.size);
+    buffer_free(&text);
 }
 
-static bool run(struct command *command, const char *folder, const struct plc_node *sources,
-                struct bundle *bundle, struct diagnostics *diagnostics, struct error *error)
-{
-    struct buffer *output = &diagnostics->text;
-    add_options(command, folder);
-    if (!add_sources(command, folder, sources, bundle, &diagnostics->reporter, error))
-        return false;
-    char *application = path_join(command->scratch, BUNDLE_APPLICATION);
-    add_words(command, "-x none -lm -o");
-    add_word(command, application);
-    size_t said = output->size;
-    struct process_options options = {(const char *const *)command->words, folder, NULL, 0, 0};
-    if (!process_run(&options, SECONDS(600), output, error))
-        return FAIL(error, "the sources could not be compiled: %s%s", error->text,
-                    output->size > said ? "" : "; install gcc, or name a compiler in CC");
-    return bundle_add_file(bundle, BUNDLE_APPLICATION, application, BUNDLE_SIZE_LIMIT, error);
-}
-
-static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *place)
-{
-    (void)status, (void)kind, (void)place;
-    return remove(path);
-}
-
-static void clean_up(struct command *command)
-{
-    for (size_t i = 0; i < command->count; i++)
-        free(command->words[i]);
-    free(command->words);
-    free(command->scratch);
-}
-
-bool compile_sources(const char *folder, const struct plc_node *sources, struct bundle *bundle,
+bool compile_sources(const char *folder, const struct project *project, struct bundle *bundle,
                      struct diagnostics *diagnostics)
 {
-    const char *temporary = from_environment("TMPDIR", "/tmp");
-    struct command command = {
-        .words = array_grow(NULL, 0, sizeof(char *)),
-        .scratch = text_format("%s/plcd-XXXXXX", temporary[0] == '/' ? temporary : "/tmp"),
-    };
     struct error error;
-    bool ok = mkdtemp(command.scratch) != NULL ||
-              FAIL(&error, "cannot create %s: %s", command.scratch, strerror(errno));
+    char *scratch = scratch_create(&error);
+    bool ok = scratch != NULL;
     if (ok) {
-        ok = run(&command, folder, sources, bundle, diagnostics, &error);
-        nftw(command.scratch, remove_entry, 8, FTW_DEPTH | FTW_PHYS);
+        struct files files = {installed_path("bin/plcc"), path_join(scratch, "setup.json"),
+                              path_join(scratch, BUNDLE_TASKS),
+                              path_join(scratch, BUNDLE_APPLICATION)};
+        ok = (access(files.plcc, X_OK) == 0 ||
+              FAIL(&error, "plcc is not installed here, so build the project elsewhere and load "
+                           "its bundle")) &&
+             write_setup(project, files.setup, &error) &&
+             run(&files, folder, project->sources, diagnostics, &error) &&
+             bundle_add_file(bundle, BUNDLE_APPLICATION, files.application, BUNDLE_SIZE_LIMIT,
+                             &error);
+        add_tasks(bundle, files.tasks);
+        free(files.plcc);
+        free(files.setup);
+        free(files.tasks);
+        free(files.application);
     }
-    if (!ok)
+    if (!ok && error.text[0] != '\0')
         REPORT(&diagnostics->reporter, NULL, "%s", error.text);
-    clean_up(&command);
+    scratch_destroy(scratch);
     return ok;
 }

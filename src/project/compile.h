@@ -1,14 +1,13 @@
-/* Runs the system's C compiler. */
+/* Has plcc compile a project's sources. It is a program of its own, since a controller needs none.
+ */
 #ifndef PROJECT_COMPILE_H
 #define PROJECT_COMPILE_H
 
-#include "base/diagnostics.h"
-#include "project/bundle.h"
+#include "project/project.h"
 
-/* Compiles the listed sources, which the bundle holds already, and adds the application to it.
- * Their names and what they include are relative to `folder`. The compiler's messages go to the
- * diagnostics as they are. */
-bool compile_sources(const char *folder, const struct plc_node *sources, struct bundle *bundle,
+/* Adds the application to the bundle, and the tasks of its CONFIGURATION if it has one. The names
+ * of the sources are relative to `folder`. plcc's messages go to the diagnostics as they are. */
+bool compile_sources(const char *folder, const struct project *project, struct bundle *bundle,
                      struct diagnostics *diagnostics);
 
 #endif

@@ -8,13 +8,29 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+enum {
+    POINTER_SLACK = 256
+};
+
+static const struct block *owning_block(const struct linkage *linkage,
+                                        const struct variable *variable)
+{
+    if (variable->block->name == NULL && variable->root != NULL && variable->root->owner != NULL)
+        return symbols_program(linkage->symbols, variable->root->owner);
+    return variable->block;
+}
+
 uint32_t linkage_owner(const struct linkage *linkage, const struct variable *variable)
 {
-    const struct block *block = variable->block;
-    if (block->name == NULL && variable->root != NULL && variable->root->owner != NULL)
-        block = symbols_program(linkage->symbols, variable->root->owner);
+    const struct block *block = owning_block(linkage, variable);
     uint32_t task = linkage->block_tasks[block - linkage->symbols->blocks];
     return task != NO_TASK ? task : linkage->project->fastest_task;
+}
+
+bool linkage_runs(const struct linkage *linkage, const struct variable *variable)
+{
+    const struct block *block = owning_block(linkage, variable);
+    return block->name == NULL || linkage->block_tasks[block - linkage->symbols->blocks] != NO_TASK;
 }
 
 void suggest_names(const struct project *project, const struct symbols *symbols,
@@ -60,11 +76,19 @@ static void report_unknown_program(const struct symbols *symbols, const struct p
     buffer_free(&known);
 }
 
+/* The only program that no other one calls, or else PLC_PRG. */
 static const struct block *default_program(const struct symbols *symbols)
 {
-    if (symbols->block_count - (symbols->globals != NULL) == 1)
-        return &symbols->blocks[symbols->blocks[0].name == NULL];
-    return symbols_program(symbols, "PLC_PRG");
+    const struct block *found = NULL;
+    for (const struct block *block = symbols->blocks;
+         block < symbols->blocks + symbols->block_count; block++) {
+        if (block->name == NULL || block->caller != NULL)
+            continue;
+        if (found != NULL)
+            return symbols_program(symbols, "PLC_PRG");
+        found = block;
+    }
+    return found;
 }
 
 static void link_programs(struct linkage *linkage, uint32_t index, struct plc_reporter *reporter)
@@ -130,6 +154,8 @@ static void link_event(struct linkage *linkage, uint32_t index, struct plc_repor
         return;
     task->trigger_task = linkage_owner(linkage, &variable);
     task->trigger_offset = variable.offset;
+    if (variable.type->flags & PLC_TYPE_BIT)
+        task->trigger_ignored = (uint8_t) ~(1U << variable.type->first_index);
     if (variable.type->kind != PLC_KIND_BOOL)
         REPORT(reporter, name, "%s is not a BOOL, so it has no rising edge", name->text);
     else if (task->trigger_task == index && variable.root->binding == PLC_BIND_INPUT)
@@ -148,7 +174,11 @@ static void link_variables(struct linkage *linkage, const struct link_config *li
         return;
     struct plan_link row = {linkage_owner(linkage, &from), linkage_owner(linkage, &to), from.offset,
                             to.offset, from.type->size};
-    if (!types_match(from.type, to.type)) {
+    if ((from.type->flags | to.type->flags) & PLC_TYPE_BIT) {
+        REPORT(reporter, link->to, "a link carries whole bytes, not a bit of one");
+    } else if (to.is_constant) {
+        REPORT(reporter, link->to, "%s is CONSTANT", link->to->text);
+    } else if (!types_match(from.type, to.type)) {
         struct buffer types = {0};
         type_describe(from.type, &types);
         buffer_add_text(&types, " to ");
@@ -197,7 +227,11 @@ static void plan_blocks(struct linkage *linkage, struct plc_reporter *reporter)
     for (uint32_t i = 0; i < symbols->block_count; i++) {
         const struct block *block = &symbols->blocks[i];
         linkage->plan.offsets[i] = block->offset;
-        if (block->name != NULL && linkage->block_tasks[i] == NO_TASK)
+        const struct block *caller =
+            block->caller != NULL ? symbols_program(symbols, block->caller) : NULL;
+        if (caller != NULL && linkage->block_tasks[i] == NO_TASK)
+            linkage->block_tasks[i] = linkage->block_tasks[caller - symbols->blocks];
+        else if (block->name != NULL && linkage->block_tasks[i] == NO_TASK)
             WARN(reporter, place_of_key(linkage->project->root, "tasks"),
                  "no task runs the program %s", block->name);
         struct variable whole = {.block = block};
@@ -208,6 +242,18 @@ static void plan_blocks(struct linkage *linkage, struct plc_reporter *reporter)
             linkage->plan.tasks[linkage_owner(linkage, &global)].owned_size += global.type->size;
         }
     }
+    uint64_t stacks =
+        (uint64_t)round_up(MIN(symbols->stack_size, DATA_SIZE_LIMIT + 1), PLC_DATA_STEP) *
+        linkage->plan.task_count;
+    if (stacks > DATA_SIZE_LIMIT)
+        REPORT(reporter, NULL, "the stacks of the tasks are larger than the limit of %zu MiB",
+               DATA_SIZE_LIMIT / MIB(1));
+    /* A pointer to the last variable may have a longer type, such as STRING(255). */
+    linkage->plan.data_size = symbols->data_size + (uint32_t)stacks + POINTER_SLACK;
+    if (symbols->has_retained)
+        WARN(reporter, NULL,
+             "RETAIN and PERSISTENT are not kept yet: such variables start from their initial "
+             "values like any other");
 }
 
 static struct plan empty_plan(const struct project *project, const struct symbols *symbols)
@@ -216,7 +262,8 @@ static struct plan empty_plan(const struct project *project, const struct symbol
         .timer_ns = project->timer_ns,
         .handler_watchdog_ns = project->handler_watchdog_ns,
         .handler_task = project->fastest_task,
-        .data_size = symbols->data_size,
+        .stacks_offset = symbols->data_size,
+        .stack_size = (uint32_t)round_up(symbols->stack_size, PLC_DATA_STEP),
         .task_count = project->task_count,
         .program_count = symbols->block_count,
         .bus_count = project->bus_count,

@@ -32,6 +32,8 @@ void linkage_create(struct linkage *linkage, const struct project *project,
 void linkage_free(struct linkage *linkage);
 
 uint32_t linkage_owner(const struct linkage *linkage, const struct variable *variable);
+/* False if it belongs to a program that no task runs. */
+bool linkage_runs(const struct linkage *linkage, const struct variable *variable);
 
 /* Offers every name that a user could have meant. `symbols` may be NULL. */
 void suggest_names(const struct project *project, const struct symbols *symbols,

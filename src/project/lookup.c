@@ -37,15 +37,84 @@ const struct block *symbols_program(const struct symbols *symbols, const char *n
     return index != NAME_ABSENT ? &symbols->blocks[index] : NULL;
 }
 
+static bool has_own_member(const struct symbols *symbols, const char *program, const char *rest)
+{
+    const struct block *block = symbols_program(symbols, program);
+    rest += *rest == '.';
+    return block != NULL && find_member(symbols, block->type, take_word(&rest).text) != NAME_ABSENT;
+}
+
+/* A global may go by up to three words, as in List.speed or Motor.Start.calls. Moves past them. */
+static const struct plc_member *take_global(const struct symbols *symbols, const char **at)
+{
+    const struct plc_member *found = NULL;
+    const char *start = *at;
+    const char *end = start;
+    struct word first = take_word(&end);
+    int words = has_own_member(symbols, first.text, end) ? 0 : 3;
+    for (; words > 0; words--, end += 1 + strcspn(end + 1, ".[")) {
+        char name[3 * sizeof first.text];
+        snprintf(name, sizeof name, "%.*s", (int)MIN((size_t)(end - start), sizeof name), start);
+        const struct plc_member *global = find_global(symbols, name);
+        *at = global != NULL ? end : *at;
+        found = global != NULL ? global : found;
+        if (*end != '.')
+            break;
+    }
+    return found;
+}
+
 bool symbols_know(const struct symbols *symbols, const char *path)
 {
-    struct word first = take_word(&path);
-    return symbols_program(symbols, first.text) != NULL || find_global(symbols, first.text) != NULL;
+    return take_global(symbols, &path) != NULL ||
+           symbols_program(symbols, take_word(&path).text) != NULL;
+}
+
+static const struct plc_member *member_at(const struct plc_type *type, uint32_t offset)
+{
+    for (const struct plc_member *member = type->members; member < type->members + type->count;
+         member++) {
+        if (offset >= member->offset && offset - member->offset < member->size &&
+            !(member->flags & PLC_MEMBER_ALIAS))
+            return member;
+    }
+    return NULL;
+}
+
+void symbols_name_instance(const struct symbols *symbols, uint32_t offset, struct buffer *name)
+{
+    const struct block *block = symbols->blocks + symbols->block_count;
+    while (block > symbols->blocks && block[-1].offset > offset)
+        block--;
+    if (block-- == symbols->blocks)
+        return;
+    const struct plc_type *type = block->type;
+    size_t start = name->size;
+    offset -= block->offset;
+    buffer_add_text(name, block->name != NULL ? block->name : "");
+    while (offset != 0 || !(type->flags & PLC_TYPE_BLOCK)) {
+        const struct plc_member *member =
+            type->kind == PLC_KIND_STRUCT ? member_at(type, offset) : NULL;
+        if (member != NULL) {
+            buffer_printf(name, "%s%s", name->size > start ? "." : "", member->name);
+            offset -= member->offset;
+            type = member->type;
+        } else if (type->kind == PLC_KIND_ARRAY) {
+            buffer_printf(name, "[%lld]",
+                          (long long)type->first_index + offset / type->element->size);
+            type = type->element;
+            offset %= type->size;
+        } else {
+            buffer_truncate(name, start);
+            return;
+        }
+    }
 }
 
 struct variable block_member(const struct block *block, const struct plc_member *member)
 {
-    return (struct variable){member->type, block->offset + member->offset, block, member};
+    return (struct variable){member->type, block->offset + member->offset, block, member,
+                             member->flags & PLC_MEMBER_CONSTANT};
 }
 
 void symbols_suggest(const struct symbols *symbols, struct suggestion *suggestion)
@@ -57,6 +126,8 @@ void symbols_suggest(const struct symbols *symbols, struct suggestion *suggestio
         for (uint32_t i = 0; i < block->type->count; i++) {
             const char *member = block->type->members[i].name;
             char name[2 * NAME_LIMIT + 2];
+            if (block->type->members[i].flags & PLC_MEMBER_HIDDEN)
+                continue;
             snprintf(name, sizeof name, "%s%s%s", block->name ? block->name : "",
                      block->name ? "." : "", member);
             /* The right member without its program is as close as a name can be. */
@@ -91,6 +162,7 @@ static bool enter_member(const struct symbols *symbols, const char *path, const 
     const struct plc_member *member = &type->members[index];
     variable->type = member->type;
     variable->offset += member->offset;
+    variable->is_constant |= member->flags & PLC_MEMBER_CONSTANT;
     variable->root = variable->root != NULL ? variable->root : member;
     return true;
 }
@@ -122,12 +194,11 @@ bool symbols_find(const struct symbols *symbols, const char *path, struct variab
                   struct error *error)
 {
     const char *at = path;
-    struct word first = take_word(&at);
-    uint32_t index = name_index_find(&symbols->names, 0, first.text);
-    const struct plc_member *global = find_global(symbols, first.text);
-    if (index != NAME_ABSENT) {
-        const struct block *program = &symbols->blocks[index];
-        *variable = (struct variable){program->type, program->offset, program, NULL};
+    const struct plc_member *global = take_global(symbols, &at);
+    const struct block *program =
+        global == NULL ? symbols_program(symbols, take_word(&at).text) : NULL;
+    if (program != NULL) {
+        *variable = (struct variable){program->type, program->offset, program, NULL, false};
     } else if (global != NULL) {
         *variable = block_member(symbols->globals, global);
     } else {

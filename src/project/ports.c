@@ -9,6 +9,7 @@
 struct binder {
     struct linkage *linkage;
     struct plc_reporter *reporter;
+    bool has_loose_addresses;
     struct transfer_list lists[TASK_LIMIT][2][BUS_LIMIT];
 };
 
@@ -45,7 +46,7 @@ static bool transfers_of_address(const struct project *project, const struct var
     const struct plc_type *type = variable->type;
     uint32_t binding = variable->root->binding;
     struct address address;
-    if (!address_parse(variable->root->channel, &address, error))
+    if (!address_parse(&project->addresses, variable->root->channel, &address, error))
         return false;
     if (binding == PLC_BIND_QUALITY)
         return FAIL(error, "a quality needs the name of a channel");
@@ -115,6 +116,11 @@ static void bind(struct binder *binder, const struct variable *variable)
     const struct channel *channel = project_channel(project, member->channel);
     if (channel == NULL && !project->has_sound_buses)
         return;
+    /* With no I/O at all, as in a first try of a source, addresses are plain memory. */
+    if (project->bus_count == 0 && member->channel[0] == '%') {
+        binder->has_loose_addresses = true;
+        return;
+    }
     bool is_output = member->binding == PLC_BIND_OUTPUT;
     uint32_t task = linkage_owner(binder->linkage, variable);
     struct transfer_list list = {0};
@@ -131,15 +137,13 @@ static void bind(struct binder *binder, const struct variable *variable)
         REPORT(binder->reporter,
                channel && channel->node ? channel->node : place_of_key(project->root, "buses"),
                "%s%s%s is bound to \"%.60s\", but %s", program ? program : "", program ? "." : "",
-               member->name, member->channel, error.text);
+               member->flags & PLC_MEMBER_HIDDEN ? "the program" : member->name, member->channel,
+               error.text);
 }
 
 static void bind_block(struct binder *binder, const struct block *block)
 {
     const struct linkage *linkage = binder->linkage;
-    /* The outputs of a program that never runs stay at their safe values. */
-    if (block->name != NULL && linkage->block_tasks[block - linkage->symbols->blocks] == NO_TASK)
-        return;
     for (uint32_t i = 0; i < block->type->count; i++) {
         struct variable variable = block_member(block, &block->type->members[i]);
         const struct channel *namesake =
@@ -151,7 +155,10 @@ static void bind_block(struct binder *binder, const struct block *block)
             REPORT(binder->reporter, namesake->node,
                    "the global %s has the name of this channel, but is not bound to it",
                    variable.root->name);
-        if (variable.root->binding != PLC_BIND_NONE)
+        /* The outputs of a program that never runs stay at their safe values. */
+        bool is_idle = !linkage_runs(linkage, &variable) &&
+                       (block->name != NULL || variable.root->binding == PLC_BIND_OUTPUT);
+        if (variable.root->binding != PLC_BIND_NONE && !is_idle)
             bind(binder, &variable);
     }
 }
@@ -230,5 +237,8 @@ void ports_link(struct linkage *linkage, struct plc_reporter *reporter)
         plan->tasks[task].inputs = add_ports(binder, task, false);
         plan->tasks[task].outputs = add_ports(binder, task, true);
     }
+    if (binder->has_loose_addresses)
+        WARN(reporter, NULL,
+             "the project has no buses, so its %%I and %%Q addresses are joined to nothing");
     free(binder);
 }

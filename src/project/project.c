@@ -13,8 +13,11 @@
 struct top_level {
     struct project project;
     const struct plc_node *tasks, *links, *buses;
-    const char *encoding;
+    int addressing;
 };
+
+const char *const addressing_choices[] = {"byte", "word", NULL};
+const char *const real_division_choices[] = {"ieee", "fault", NULL};
 
 #define TOP(member) offsetof(struct top_level, member)
 
@@ -34,7 +37,9 @@ static const struct field project_fields[] = {
      .max = HOURS(1)},
     {"autostart", FIELD_BOOL, TOP(project.autostart), .required = false},
     {"realtime", FIELD_CHOICE, TOP(project.realtime), .choices = realtime_choices},
-    {"encoding", FIELD_TEXT, TOP(encoding), .required = false},
+    {"encoding", FIELD_TEXT, TOP(project.encoding), .required = false},
+    {"addressing", FIELD_CHOICE, TOP(addressing), .choices = addressing_choices},
+    {"real_division", FIELD_CHOICE, TOP(project.real_division), .choices = real_division_choices},
     {0},
 };
 
@@ -137,6 +142,20 @@ static void read_tasks(struct project *project, const struct plc_node *list,
         project->handler_watchdog_ns = project->tasks[project->fastest_task].watchdog_ns;
 }
 
+static const struct plc_node *tasks_of_sources(struct project *project, const struct bundle *bundle,
+                                               struct plc_reporter *reporter)
+{
+    const struct bundle_file *file = bundle_find(bundle, BUNDLE_TASKS);
+    const struct plc_node *list =
+        file != NULL ? yaml_read(&project->arena, "", file->bytes, file->size, reporter) : NULL;
+    if (list == NULL || (list->kind == PLC_NODE_LIST && list->count <= TASK_LIMIT))
+        return list;
+    REPORT(reporter, NULL,
+           "the CONFIGURATION has more tasks than the limit of %d cyclic and %d event tasks",
+           CYCLIC_TASK_LIMIT, EVENT_TASK_LIMIT);
+    return NULL;
+}
+
 static void read_links(struct project *project, const struct plc_node *list,
                        struct plc_reporter *reporter)
 {
@@ -158,7 +177,7 @@ static void check_code(struct project *project, bool keys_are_sound, struct plc_
         REPORT(reporter, project->application, "give either sources or an application, not both");
     if (!has_sources && project->application == NULL && keys_are_sound)
         REPORT(reporter, project->root,
-               "the project needs \"sources: [main.c]\" or \"application: app.so\"");
+               "the project needs \"sources: [main.st]\" or \"application: app.so\"");
     require_texts(&project->sources, "sources", reporter);
     require_texts(&project->scenarios, "tests", reporter);
     require_text(&project->application, "application", reporter);
@@ -194,7 +213,11 @@ struct project *project_read(struct bundle *bundle, const struct project_options
         schema_read(top.project.root, "a project", project_fields, &top, reporter);
     struct project *project = duplicate(&top.project, sizeof top.project);
     check_code(project, keys_are_sound, reporter);
-    read_tasks(project, top.tasks, reporter);
+    project->addresses.addressing = top.addressing;
+    project->has_own_tasks = list_length(top.tasks) > 0;
+    read_tasks(project,
+               project->has_own_tasks ? top.tasks : tasks_of_sources(project, bundle, reporter),
+               reporter);
     read_links(project, top.links, reporter);
 
     size_t errors = diagnostics->errors;

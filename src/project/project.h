@@ -17,6 +17,8 @@
 
 #define IMAGE_SIZE_LIMIT MIB(1) /* of the inputs, and of the outputs */
 
+extern const char *const addressing_choices[], *const real_division_choices[];
+
 struct task_config {
     const struct plc_node *node;
     const char *name;
@@ -71,7 +73,10 @@ struct project {
     const struct plc_node *sources, *application, *libraries, *services, *simulation, *scenarios;
     int64_t timer_ns, handler_watchdog_ns;
     bool autostart;
-    int realtime; /* enum realtime_choice */
+    int realtime;         /* enum realtime_choice */
+    int real_division;    /* in real_division_choices */
+    const char *encoding; /* of legacy files, or NULL */
+    bool has_own_tasks;   /* plc.yaml lists them */
 
     struct task_config *tasks;
     struct link_config *links;

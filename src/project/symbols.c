@@ -4,20 +4,23 @@
 #include "image/message.h"
 #include "project/value.h"
 
+#include <stdio.h>
 #include <string.h>
 
 enum {
-    DATA_HEADER_SIZE = 64, /* so that no variable has the offset 0 */
-    NESTING_LIMIT = 64,
-    PROGRAM_LIMIT = 16384,
+    KNOWN_TYPE_FLAGS = 2 * PLC_TYPE_BIT - 1,
+    KNOWN_MEMBER_FLAGS = 2 * PLC_MEMBER_ALIAS - 1,
+    GLOBAL_FLAGS = PLC_MEMBER_QUALIFIED | PLC_MEMBER_HIDDEN | PLC_MEMBER_ALIAS,
+    PROGRAM_LIMIT = 16384, /* besides the globals */
 };
 
 struct reader {
     struct symbols *symbols;
     struct manifest_header header;
-    const char *types, *members, *programs, *texts;
-    uint8_t *depths;
-    uint32_t members_left;
+    const char *types, *members, *programs, *enumerators, *texts;
+    uint16_t *depths;
+    uint64_t *weights; /* how many bytes printing a value looks at */
+    uint32_t members_left, enumerators_left;
     struct error *error;
 };
 
@@ -44,7 +47,7 @@ static bool check_name(const struct reader *reader, uint32_t scope, const char *
 
 static bool use_type(struct reader *reader, uint32_t user, uint32_t part)
 {
-    if (part >= user || reader->depths[part] >= NESTING_LIMIT)
+    if (part >= user || reader->depths[part] >= TYPE_DEPTH_LIMIT)
         return garbled(reader);
     reader->depths[user] = MAX(reader->depths[user], reader->depths[part] + 1);
     return true;
@@ -61,29 +64,72 @@ static bool read_member(struct reader *reader, uint32_t index, const struct mani
         .offset = row->offset,
         .size = row->size,
         .binding = row->binding,
+        .flags = row->flags,
+        .scope = text_at(reader, row->scope),
         .channel = text_at(reader, row->channel),
         .owner = text_at(reader, row->owner),
     };
     const char *name = member->name != NULL ? member->name : "a member";
-    if (row->flags != 0 || row->binding > PLC_BIND_QUALITY)
+    if ((row->flags & ~(uint32_t)KNOWN_MEMBER_FLAGS) != 0 || row->binding > PLC_BIND_QUALITY)
         return FAIL(reader->error, "%.80s uses a feature of a later release", name);
     if (row->size == 0 || row->size != member->type->size)
         return FAIL(reader->error, "%.80s has %u bytes, but the type that it is given has %u", name,
                     row->size, member->type->size);
     if (row->binding != PLC_BIND_NONE && member->channel == NULL)
         return FAIL(reader->error, "%.80s is bound, but names no channel", name);
-    return (uint64_t)row->offset + row->size <= reader->symbols->types[index].size ||
+    reader->symbols->has_retained |= row->flags & (PLC_MEMBER_RETAIN | PLC_MEMBER_PERSISTENT);
+    return (row->flags & PLC_MEMBER_ALIAS) ||
+           (uint64_t)row->offset + row->size <= reader->symbols->types[index].size ||
            FAIL(reader->error, "%.80s lies outside the structure that it is listed for", name);
 }
 
 static bool check_not_bound(const struct reader *reader, const struct plc_type *type)
 {
     for (uint32_t i = 0; type->kind == PLC_KIND_STRUCT && i < type->count; i++) {
+        if (type->members[i].flags & GLOBAL_FLAGS)
+            return garbled(reader);
         if (type->members[i].binding != PLC_BIND_NONE)
             return FAIL(reader->error,
                         "%s is bound to a channel inside a structure; bind only members of a "
                         "program or of the globals",
                         type->members[i].name);
+    }
+    return true;
+}
+
+/* One with a scope is also found as "scope.name", and a qualified one only so. */
+static bool add_names(struct reader *reader, uint32_t index, struct plc_member *member,
+                      uint32_t number)
+{
+    struct symbols *symbols = reader->symbols;
+    bool is_qualified = member->flags & PLC_MEMBER_QUALIFIED;
+    if (!is_qualified && !check_name(reader, index + 1, member->name, number))
+        return false;
+    if (member->scope == NULL || member->name == NULL)
+        return !is_qualified || garbled(reader);
+    char name[3 * (NAME_LIMIT + 1)];
+    snprintf(name, sizeof name, "%s.%s", member->scope, member->name);
+    const char *whole = arena_text(&symbols->arena, name);
+    name_index_add(&symbols->names, index + 1, whole, number);
+    member->name = is_qualified ? whole : member->name;
+    return true;
+}
+
+static bool read_enumerators(struct reader *reader, struct plc_type *type, uint32_t first)
+{
+    if (type->count > reader->enumerators_left ||
+        first > reader->header.enumerator_count - type->count)
+        return garbled(reader);
+    reader->enumerators_left -= type->count;
+    struct plc_enumerator *enumerators =
+        arena_allocate(&reader->symbols->arena, type->count, sizeof *enumerators);
+    type->enumerators = enumerators;
+    for (uint32_t i = 0; i < type->count; i++) {
+        struct manifest_enumerator row;
+        memcpy(&row, reader->enumerators + (first + i) * sizeof row, sizeof row);
+        enumerators[i] = (struct plc_enumerator){text_at(reader, row.name), row.value};
+        if (enumerators[i].name == NULL || !name_is_valid(enumerators[i].name))
+            return garbled(reader);
     }
     return true;
 }
@@ -102,11 +148,13 @@ static bool read_members(struct reader *reader, uint32_t index, uint32_t first)
         struct manifest_member row;
         memcpy(&row, reader->members + (first + i) * sizeof row, sizeof row);
         if (!read_member(reader, index, &row, &members[i]) ||
-            !check_name(reader, index + 1, members[i].name, i))
+            !add_names(reader, index, &members[i], i))
             return false;
-        covered += row.size;
+        bool shares_bytes = (type->flags & PLC_TYPE_UNION) || (row.flags & PLC_MEMBER_ALIAS) ||
+                            (members[i].type->flags & PLC_TYPE_BIT);
+        covered += shares_bytes ? 0 : row.size;
+        reader->weights[index] += row.flags & PLC_MEMBER_ALIAS ? 0 : reader->weights[row.type];
     }
-    /* This also bounds the work of printing a value by its size. */
     return covered <= type->size || FAIL(reader->error, "the members of %.80s overlap",
                                          type->name ? type->name : "a structure");
 }
@@ -116,8 +164,19 @@ static bool read_type(struct reader *reader, uint32_t index)
     struct manifest_type row;
     memcpy(&row, reader->types + index * sizeof row, sizeof row);
     struct plc_type *type = &reader->symbols->types[index];
-    *type = (struct plc_type){
-        row.kind, row.size, row.count, row.first_index, text_at(reader, row.name), NULL, NULL};
+    *type = (struct plc_type){row.kind,
+                              row.size,
+                              row.count,
+                              row.first_index,
+                              text_at(reader, row.name),
+                              .encoding = text_at(reader, row.encoding),
+                              .minimum = row.minimum,
+                              .maximum = row.maximum,
+                              .flags = row.flags};
+    if ((row.flags & ~(uint32_t)KNOWN_TYPE_FLAGS) != 0)
+        return FAIL(reader->error, "a type of the application uses a feature of a later release");
+    if ((row.flags & PLC_TYPE_BIT) && (row.kind != PLC_KIND_BOOL || (uint32_t)row.first_index > 7))
+        return garbled(reader);
     if (row.size > DATA_SIZE_LIMIT)
         return FAIL(reader->error, "the application's data is larger than the limit of %zu MiB",
                     DATA_SIZE_LIMIT / MIB(1));
@@ -127,20 +186,25 @@ static bool read_type(struct reader *reader, uint32_t index)
         if (!use_type(reader, index, row.part))
             return false;
         type->element = &reader->symbols->types[row.part];
+        reader->weights[index] = row.count * reader->weights[row.part];
         return (row.size > 0 && (uint64_t)row.count * type->element->size == row.size) ||
                FAIL(reader->error, "an array of %u bytes cannot hold %u elements of %u bytes",
                     row.size, row.count, type->element->size);
     }
     const struct plc_type *elementary = elementary_type(row.kind);
-    return (row.kind == PLC_KIND_STRING ? row.size > 0
-                                        : elementary && elementary->size == row.size) ||
+    reader->weights[index] = row.size;
+    if (row.kind < PLC_KIND_REAL && row.count > 0 && !read_enumerators(reader, type, row.part))
+        return false;
+    return (row.kind == PLC_KIND_STRING    ? row.size > 0
+            : row.kind == PLC_KIND_WSTRING ? row.size > 0 && row.size % 2 == 0
+                                           : elementary && elementary->size == row.size) ||
            FAIL(reader->error, "the application uses a type (kind %u, %u bytes) that is unknown",
                 row.kind, row.size);
 }
 
 static bool check_nested_bindings(const struct reader *reader)
 {
-    uint8_t *nested = memset(reader->depths, 0, reader->header.type_count);
+    uint16_t *nested = memset(reader->depths, 0, reader->header.type_count * sizeof *nested);
     const struct plc_type *types = reader->symbols->types;
     for (uint32_t i = reader->header.type_count; i-- > 0;) {
         if (nested[i] && !check_not_bound(reader, &types[i]))
@@ -161,12 +225,16 @@ static bool read_block(struct reader *reader, uint32_t index)
     if (row.type >= reader->header.type_count || symbols->types[row.type].kind != PLC_KIND_STRUCT)
         return FAIL(reader->error, "the state of each program must be a structure");
     struct block *block = &symbols->blocks[symbols->block_count++];
-    *block =
-        (struct block){text_at(reader, row.name), &symbols->types[row.type], symbols->data_size};
-    symbols->data_size += (uint32_t)round_up(block->type->size, 16);
-    if (symbols->data_size - DATA_HEADER_SIZE > DATA_SIZE_LIMIT)
+    *block = (struct block){text_at(reader, row.name), &symbols->types[row.type],
+                            symbols->data_size, text_at(reader, row.caller)};
+    symbols->data_size += (uint32_t)round_up(block->type->size, PLC_DATA_STEP);
+    if (symbols->data_size - PLC_DATA_START > DATA_SIZE_LIMIT)
         return FAIL(reader->error, "the application's data is larger than the limit of %zu MiB",
                     DATA_SIZE_LIMIT / MIB(1));
+    for (uint32_t i = 0; block->name != NULL && i < block->type->count; i++) {
+        if (block->type->members[i].flags & GLOBAL_FLAGS)
+            return garbled(reader);
+    }
     if (block->name != NULL)
         return check_name(reader, 0, block->name, index);
     if (symbols->globals != NULL)
@@ -180,6 +248,8 @@ static bool check_globals(const struct reader *reader)
     const struct block *globals = reader->symbols->globals;
     for (uint32_t i = 0; globals != NULL && i < globals->type->count; i++) {
         const struct plc_member *member = &globals->type->members[i];
+        if ((uint64_t)globals->offset + member->offset + member->size > reader->symbols->data_size)
+            return FAIL(reader->error, "%s lies outside the application's data", member->name);
         if (symbols_program(reader->symbols, member->name) != NULL)
             return FAIL(reader->error, "%s names both a program and a global", member->name);
         if (member->owner != NULL && symbols_program(reader->symbols, member->owner) == NULL)
@@ -197,10 +267,13 @@ static bool find_tables(struct reader *reader, const char *manifest, size_t size
     memcpy(header, manifest, sizeof *header);
     uint64_t members = sizeof *header + (uint64_t)header->type_count * sizeof(struct manifest_type);
     uint64_t programs = members + (uint64_t)header->member_count * sizeof(struct manifest_member);
-    uint64_t texts = programs + (uint64_t)header->program_count * sizeof(struct manifest_program);
+    uint64_t enumerators =
+        programs + (uint64_t)header->program_count * sizeof(struct manifest_program);
+    uint64_t texts =
+        enumerators + (uint64_t)header->enumerator_count * sizeof(struct manifest_enumerator);
     if (texts + header->text_size != size)
         return garbled(reader);
-    if (header->program_count > PROGRAM_LIMIT)
+    if (header->program_count > PROGRAM_LIMIT + 1)
         return FAIL(reader->error, "the application has more programs than the limit of %d",
                     PROGRAM_LIMIT);
     reader->types = manifest + sizeof *header;
@@ -208,23 +281,29 @@ static bool find_tables(struct reader *reader, const char *manifest, size_t size
     reader->programs = manifest + programs;
     reader->texts = memcpy(arena_allocate(&reader->symbols->arena, header->text_size + 1, 1),
                            manifest + texts, header->text_size);
+    reader->enumerators = manifest + enumerators;
     reader->members_left = header->member_count;
+    reader->enumerators_left = header->enumerator_count;
+    reader->symbols->stack_size = header->stack_size;
     return true;
 }
 
 bool symbols_read(struct symbols *symbols, const void *manifest, size_t size, struct error *error)
 {
-    *symbols = (struct symbols){.data_size = DATA_HEADER_SIZE};
+    *symbols = (struct symbols){.data_size = PLC_DATA_START};
     struct reader reader = {.symbols = symbols, .error = error};
     if (!find_tables(&reader, manifest, size))
         return false;
     struct arena *arena = &symbols->arena;
     symbols->types = arena_allocate(arena, reader.header.type_count, sizeof *symbols->types);
     symbols->blocks = arena_allocate(arena, reader.header.program_count, sizeof *symbols->blocks);
-    reader.depths = arena_allocate(arena, reader.header.type_count, 1);
+    reader.depths = arena_allocate(arena, reader.header.type_count, sizeof *reader.depths);
+    reader.weights = arena_allocate(arena, reader.header.type_count, sizeof *reader.weights);
     for (uint32_t i = 0; i < reader.header.type_count; i++) {
         if (!read_type(&reader, i))
             return false;
+        if (reader.weights[i] > 8 * (uint64_t)DATA_SIZE_LIMIT)
+            return FAIL(error, "the application's unions hold too many members to be shown");
     }
     for (uint32_t i = 0; i < reader.header.program_count; i++) {
         if (!read_block(&reader, i))

@@ -16,7 +16,8 @@
 struct block {
     const char *name; /* of the program, or NULL for the globals */
     const struct plc_type *type;
-    uint32_t offset; /* in the data segment */
+    uint32_t offset;    /* in the data segment */
+    const char *caller; /* the program that calls it, or NULL */
 };
 
 /* A zeroed table is an empty one. */
@@ -26,7 +27,9 @@ struct symbols {
     struct block *blocks;
     uint32_t block_count;
     const struct block *globals; /* or NULL */
-    uint32_t data_size;
+    uint32_t data_size;          /* without the stacks */
+    uint32_t stack_size;
+    bool has_retained;
     struct name_index names;
 };
 
@@ -35,6 +38,7 @@ struct variable {
     uint32_t offset; /* in the data segment */
     const struct block *block;
     const struct plc_member *root; /* the block's member that holds it; NULL for the whole block */
+    bool is_constant;
 };
 
 /* Safe on any bytes. The caller frees the table whatever the result. */
@@ -51,6 +55,9 @@ bool symbols_find(const struct symbols *symbols, const char *path, struct variab
                   struct error *error);
 /* Offers the programs, the globals, and the programs' members under their full names. */
 void symbols_suggest(const struct symbols *symbols, struct suggestion *suggestion);
+
+/* Adds the name of the instance of a block or program that lies at `offset`, if there is one. */
+void symbols_name_instance(const struct symbols *symbols, uint32_t offset, struct buffer *name);
 
 struct variable block_member(const struct block *block, const struct plc_member *member);
 

@@ -6,11 +6,13 @@
 #include "base/memory.h"
 #include "base/units.h"
 #include "image/transfer.h"
+#include "project/text_value.h"
+
+#include <plc/st/calendar.h>
 
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
-#include <time.h>
 
 static const struct {
     const char *name;
@@ -26,6 +28,9 @@ static const struct {
     [PLC_KIND_LREAL] = {"LREAL", &plc_type_lreal}, [PLC_KIND_TIME] = {"TIME", &plc_type_time},
     [PLC_KIND_LTIME] = {"LTIME", &plc_type_ltime}, [PLC_KIND_DATE] = {"DATE", &plc_type_date},
     [PLC_KIND_TOD] = {"TOD", &plc_type_tod},       [PLC_KIND_DT] = {"DT", &plc_type_dt},
+    [PLC_KIND_LDATE] = {"LDATE", &plc_type_ldate}, [PLC_KIND_LTOD] = {"LTOD", &plc_type_ltod},
+    [PLC_KIND_LDT] = {"LDT", &plc_type_ldt},       [PLC_KIND_CHAR] = {"CHAR", &plc_type_char},
+    [PLC_KIND_WCHAR] = {"WCHAR", &plc_type_wchar},
 };
 
 const struct plc_type *elementary_type(uint32_t kind)
@@ -41,7 +46,9 @@ void type_describe(const struct plc_type *type, struct buffer *text)
         type_describe(type->element, text);
     } else if (type->kind == PLC_KIND_STRING) {
         buffer_printf(text, "STRING(%u)", type->size - 1);
-    } else if (type->kind == PLC_KIND_STRUCT) {
+    } else if (type->kind == PLC_KIND_WSTRING) {
+        buffer_printf(text, "WSTRING(%u)", type->size / 2 - 1);
+    } else if (type->kind == PLC_KIND_STRUCT || type->name != NULL) {
         const char *name = type->name != NULL ? type->name : "STRUCT";
         text_add_printable(text, name, strlen(name));
     } else {
@@ -53,7 +60,8 @@ bool types_match(const struct plc_type *a, const struct plc_type *b)
 {
     if (a == b)
         return true;
-    if (a->kind != b->kind || a->size != b->size)
+    if (a->kind != b->kind || a->size != b->size ||
+        ((a->flags | b->flags) & PLC_TYPE_BIT && a->first_index != b->first_index))
         return false;
     if (a->kind == PLC_KIND_ARRAY)
         return types_match(a->element, b->element);
@@ -84,50 +92,25 @@ static struct literal real_text(const struct plc_type *type, const uint8_t *byte
                                        : format_real(real.twice, false);
 }
 
-static void add_date(unsigned kind, uint32_t value, struct buffer *text)
+bool value_is_true(const struct plc_type *type, const uint8_t *bytes)
 {
-    if (kind == PLC_KIND_TOD) {
-        buffer_printf(text, "TOD#%02u:%02u:%02u", value / 3600000, value / 60000 % 60,
-                      value / 1000 % 60);
-        if (value % 1000 != 0)
-            buffer_printf(text, ".%03u", value % 1000);
-        return;
-    }
-    /* From the day count, since a 32-bit time_t ends in 2038 and these types in 2106. */
-    unsigned year = 1970;
-    unsigned day = value / 86400;
-    for (unsigned length = 365; day >= length; length = 365 + (year % 4 == 0 && year != 2100)) {
-        day -= length;
-        year++;
-    }
-    time_t like_day = (time_t)(day + (year % 4 == 0 && year != 2100 ? 730 : 0)) * 86400;
-    struct tm date;
-    gmtime_r(&like_day, &date);
-    buffer_printf(text, "%s#%u-%02d-%02d", kind == PLC_KIND_DT ? "DT" : "D", year, date.tm_mon + 1,
-                  date.tm_mday);
-    if (kind == PLC_KIND_DT)
-        buffer_printf(text, "-%02u:%02u:%02u", value / 3600 % 24, value / 60 % 60, value % 60);
+    return type->flags & PLC_TYPE_BIT ? *bytes >> type->first_index & 1 : *bytes != 0;
 }
 
-static void add_string(const char *string, size_t limit, struct buffer *text)
+/* NULL if the value has no name. */
+static const char *enumerator_of(const struct plc_type *type, const uint8_t *bytes)
 {
-    buffer_add_text(text, "'");
-    for (size_t left = strnlen(string, limit); left > 0;) {
-        size_t length = utf8_length(string, left);
-        unsigned char first = (unsigned char)*string;
-        bool is_control = first < ' ' || first == 0x7F ||
-                          (length == 2 && first == 0xC2 && (unsigned char)string[1] < 0xA0);
-        length = is_control ? 0 : length;
-        if (length == 0)
-            buffer_printf(text, "$%02X", first);
-        else if (first == '\'' || first == '$')
-            buffer_printf(text, "$%c", first);
-        else
-            buffer_add(text, string, length);
-        string += MAX(length, 1);
-        left -= MAX(length, 1);
+    for (uint32_t i = 0; type->enumerators != NULL && i < type->count; i++) {
+        if ((uint64_t)type->enumerators[i].value == load_bits(type, bytes))
+            return type->enumerators[i].name;
     }
-    buffer_add_text(text, "'");
+    return NULL;
+}
+
+static void add_date(unsigned kind, uint64_t value, struct buffer *text)
+{
+    char date[ST_DATE_TEXT_SIZE];
+    buffer_add(text, date, st_format_date(date, kind, value));
 }
 
 static void add_parts(const struct plc_type *type, const uint8_t *bytes, struct buffer *text)
@@ -151,10 +134,12 @@ void value_to_text(const struct plc_type *type, const uint8_t *bytes, struct buf
     unsigned kind = type->kind;
     if (kind == PLC_KIND_ARRAY || kind == PLC_KIND_STRUCT)
         add_parts(type, bytes, text);
-    else if (kind == PLC_KIND_STRING)
-        add_string((const char *)bytes, type->size, text);
+    else if (kind_is_text(kind))
+        text_value_quote(type, bytes, text);
+    else if (enumerator_of(type, bytes) != NULL)
+        buffer_add_text(text, enumerator_of(type, bytes));
     else if (kind == PLC_KIND_BOOL)
-        buffer_add_text(text, *bytes ? "TRUE" : "FALSE");
+        buffer_add_text(text, value_is_true(type, bytes) ? "TRUE" : "FALSE");
     else if (kind == PLC_KIND_REAL || kind == PLC_KIND_LREAL)
         buffer_add_text(text, real_text(type, bytes).text);
     else if (kind == PLC_KIND_TIME)
@@ -162,7 +147,7 @@ void value_to_text(const struct plc_type *type, const uint8_t *bytes, struct buf
     else if (kind == PLC_KIND_LTIME)
         buffer_printf(text, "LTIME#%s", format_duration(load_bits(type, bytes)).text);
     else if (kind >= PLC_KIND_DATE)
-        add_date(kind, (uint32_t)load_bits(type, bytes), text);
+        add_date(kind, load_bits(type, bytes), text);
     else if (kind >= PLC_KIND_BYTE)
         buffer_printf(text, "16#%0*" PRIX64, 2 * (int)type->size, load_bits(type, bytes));
     else if (kind_is_signed(kind))
@@ -192,14 +177,16 @@ json_t *value_to_json(const struct plc_type *type, const uint8_t *bytes)
     if (kind == PLC_KIND_ARRAY || kind == PLC_KIND_STRUCT)
         return parts_to_json(type, bytes);
     if (kind == PLC_KIND_BOOL)
-        return json_boolean(*bytes);
+        return json_boolean(value_is_true(type, bytes));
+    if (enumerator_of(type, bytes) != NULL)
+        return json_string(enumerator_of(type, bytes));
     if (kind_is_signed(kind))
         return json_integer((int64_t)load_bits(type, bytes));
     if (kind <= PLC_KIND_LWORD)
         return json_unsigned(load_bits(type, bytes));
     struct buffer text = {0};
-    if (kind == PLC_KIND_STRING)
-        buffer_add(&text, bytes, type->size);
+    if (kind_is_text(kind))
+        text_value_read(type, bytes, &text);
     else
         value_to_text(type, bytes, &text);
     /* By way of its text, so that the REAL 0.1 does not become 0.10000000149. */

@@ -7,21 +7,24 @@
 
 #include <plc/app.h>
 
-/* NULL for STRING, ARRAY, STRUCT and numbers that are no kind. */
+/* NULL for the strings, ARRAY, STRUCT and numbers that are no kind. */
 const struct plc_type *elementary_type(uint32_t kind);
 /* Adds "REAL", "STRING(20)", "ARRAY[0..3] OF TON". */
 void type_describe(const struct plc_type *type, struct buffer *text);
 /* Whether a value of one can be copied to the other byte for byte. */
 bool types_match(const struct plc_type *a, const struct plc_type *b);
 
-/* Numbers and truth values are themselves; times and dates are IEC literals; NaN and the
- * infinities are texts. Returns a new reference. */
+/* Of a BOOL, which may be one bit of its byte. */
+bool value_is_true(const struct plc_type *type, const uint8_t *bytes);
+
+/* Numbers and truth values are themselves; an enumerator is its name; times and dates are IEC
+ * literals; NaN and the infinities are texts. Returns a new reference. */
 json_t *value_to_json(const struct plc_type *type, const uint8_t *bytes);
 /* Adds the value as IEC 61131-3 writes it: TRUE, 16#00FF, T#1s, 'text', [1, 2], (a := 1). */
 void value_to_text(const struct plc_type *type, const uint8_t *bytes, struct buffer *text);
 
 /* Takes what either of the above gives, but not NaN or an infinity; and for arrays and structures
- * JSON inside a text. A STRING between single quotes is an IEC literal. Sets each byte of `mask`
+ * JSON inside a text. A STRING between single quotes is an IEC literal. Sets each bit of `mask`
  * whose value it sets, since a structure may be given in part. */
 bool value_parse(const struct plc_type *type, const json_t *value, uint8_t *bytes, uint8_t *mask,
                  struct error *error);

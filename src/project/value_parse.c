@@ -6,8 +6,10 @@
 #include "base/units.h"
 #include "image/transfer.h"
 #include "project/aggregate.h"
+#include "project/text_value.h"
 
-#include <ctype.h>
+#include <plc/st/calendar.h>
+
 #include <float.h>
 #include <inttypes.h>
 #include <math.h>
@@ -27,8 +29,37 @@ static bool parse_whole(const struct plc_type *type, const char *text, uint8_t *
         return FAIL(error, "%.60s is out of range; use %s%" PRIu64 " to %" PRIu64, text,
                     is_signed ? "-" : "", is_signed ? highest + 1 : 0, highest);
     uint64_t bits = negative ? 0 - magnitude : magnitude;
+    if ((type->flags & PLC_TYPE_RANGE) &&
+        ((!negative && bits > INT64_MAX) || (int64_t)bits < type->minimum ||
+         (int64_t)bits > type->maximum))
+        return FAIL(error, "%.60s is out of range; use %" PRId64 " to %" PRId64, text,
+                    type->minimum, type->maximum);
     memcpy(bytes, &bits, type->size);
     return true;
+}
+
+/* By its name, with or without its type's, or by its number. */
+static bool parse_enumerator(const struct plc_type *type, const char *text, uint8_t *bytes,
+                             struct error *error)
+{
+    size_t qualifier = strcspn(text, ".#");
+    bool is_qualified = text[qualifier] != '\0' && type->name != NULL &&
+                        strlen(type->name) == qualifier &&
+                        strncasecmp(text, type->name, qualifier) == 0;
+    const char *name = is_qualified ? text + qualifier + 1 : text;
+    int64_t number = 0;
+    bool is_number = parse_integer(text, &number, error);
+    struct suggestion suggestion = suggestion_for(name);
+    for (const struct plc_enumerator *each = type->enumerators;
+         each < type->enumerators + type->count; each++) {
+        if (is_number ? each->value == number : strcasecmp(each->name, name) == 0) {
+            memcpy(bytes, &each->value, type->size);
+            return true;
+        }
+        suggestion_offer(&suggestion, each->name);
+    }
+    return FAIL(error, "\"%.60s\" is none of its values, such as %s%s", text,
+                type->enumerators[0].name, suggestion.text);
 }
 
 static bool parse_floating(const struct plc_type *type, const char *text, uint8_t *bytes,
@@ -61,110 +92,18 @@ static bool parse_time(const struct plc_type *type, const char *text, uint8_t *b
     return true;
 }
 
-static bool take_field(const char **at, const char *separators, unsigned low, unsigned high,
-                       unsigned *field)
-{
-    if (separators[0] != '\0' && (**at == '\0' || strchr(separators, *(*at)++) == NULL))
-        return false;
-    char *end = NULL;
-    unsigned long number = strtoul(*at, &end, 10);
-    bool ok = isdigit((unsigned char)**at) && number >= low && number <= high;
-    *at = end;
-    *field = (unsigned)number;
-    return ok;
-}
-
-static bool take_day(const char **at, uint64_t *seconds)
-{
-    unsigned lengths[] = {31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31};
-    unsigned year = 0;
-    unsigned month = 0;
-    unsigned day = 0;
-    if (!take_field(at, "", 1970, 2106, &year) || !take_field(at, "-", 1, 12, &month))
-        return false;
-    lengths[1] += year % 4 == 0 && year != 2100;
-    if (!take_field(at, "-", 1, lengths[month - 1], &day))
-        return false;
-    uint64_t days = (year - 1970) * 365 + (year - 1969) / 4 - (year > 2100) + day - 1;
-    for (unsigned earlier = 1; earlier < month; earlier++)
-        days += lengths[earlier - 1];
-    *seconds = days * 86400;
-    return true;
-}
-
-static bool take_time_of_day(const char **at, const char *separators, uint64_t *seconds)
-{
-    unsigned hour = 0;
-    unsigned minute = 0;
-    unsigned second = 0;
-    if (!take_field(at, separators, 0, 23, &hour) || !take_field(at, ":", 0, 59, &minute) ||
-        (**at == ':' && !take_field(at, ":", 0, 59, &second)))
-        return false;
-    *seconds += hour * 3600 + minute * 60 + second;
-    return true;
-}
-
 static bool parse_date(const struct plc_type *type, const char *text, uint8_t *bytes,
                        struct error *error)
 {
     const char *at = strchr(text, '#') != NULL ? strchr(text, '#') + 1 : text;
-    bool is_time_of_day = type->kind == PLC_KIND_TOD;
     uint64_t value = 0;
-    bool ok =
-        (is_time_of_day || take_day(&at, &value)) &&
-        (type->kind == PLC_KIND_DATE || take_time_of_day(&at, is_time_of_day ? "" : "-T ", &value));
-    if (ok && is_time_of_day) {
-        value *= 1000;
-        bool has_fraction = *at == '.';
-        at += has_fraction;
-        for (unsigned weight = 100; has_fraction && weight > 0 && isdigit((unsigned char)*at);
-             weight /= 10)
-            value += (uint64_t)weight * (unsigned)(*at++ - '0');
-    }
-    if (!ok || *at != '\0' || value > UINT32_MAX)
+    if (!st_scan_date(&at, type->kind, &value) || *at != '\0')
         return FAIL(error, "\"%.60s\" is not a value such as %s", text,
-                    is_time_of_day              ? "TOD#08:30:00"
-                    : type->kind == PLC_KIND_DT ? "DT#2026-01-31-08:30:00"
-                                                : "D#2026-01-31");
+                    !st_has_day(type->kind)    ? "TOD#08:30:00"
+                    : st_has_clock(type->kind) ? "DT#2026-01-31-08:30:00"
+                                               : "D#2026-01-31");
     memcpy(bytes, &value, type->size);
     return true;
-}
-
-/* The inside of an IEC string literal. */
-static void unescape(const char *at, const char *end, struct buffer *string)
-{
-    static const char letters[] = "LNPRT";
-    static const char controls[] = "\n\n\f\r\t";
-    for (; at < end; at++) {
-        char character = *at;
-        if (character == '$' && end - at > 2 && isxdigit((unsigned char)at[1]) &&
-            isxdigit((unsigned char)at[2])) {
-            character = (char)strtol((char[]){at[1], at[2], '\0'}, NULL, 16);
-            at += 2;
-        } else if (character == '$' && end - at > 1) {
-            const char *letter = strchr(letters, toupper((unsigned char)*++at));
-            character = *(letter != NULL ? &controls[letter - letters] : at);
-        }
-        buffer_add(string, &character, 1);
-    }
-}
-
-static bool parse_string(const struct plc_type *type, const char *text, uint8_t *bytes,
-                         struct error *error)
-{
-    struct buffer string = {0};
-    size_t length = strlen(text);
-    if (length >= 2 && text[0] == '\'' && text[length - 1] == '\'')
-        unescape(text + 1, text + length - 1, &string);
-    else
-        buffer_add_text(&string, text);
-    bool fits =
-        string.size < type->size || FAIL(error, "the text has %zu bytes, but there is room for %u",
-                                         string.size, type->size - 1);
-    if (fits)
-        memcpy(memset(bytes, 0, type->size), buffer_text(&string), string.size);
-    buffer_free(&string);
-    return fits;
 }
 
 static bool parse_text(const struct plc_type *type, const char *text, uint8_t *bytes,
@@ -175,7 +114,9 @@ static bool parse_text(const struct plc_type *type, const char *text, uint8_t *b
     case PLC_KIND_BOOL:
         if (!parse_bool(text, &truth, error))
             return false;
-        *bytes = truth;
+        *bytes = type->flags & PLC_TYPE_BIT ? (uint8_t)((*bytes & ~(1U << type->first_index)) |
+                                                        (unsigned)truth << type->first_index)
+                                            : truth;
         return true;
     case PLC_KIND_REAL:
     case PLC_KIND_LREAL:
@@ -186,11 +127,14 @@ static bool parse_text(const struct plc_type *type, const char *text, uint8_t *b
     case PLC_KIND_DATE:
     case PLC_KIND_TOD:
     case PLC_KIND_DT:
+    case PLC_KIND_LDATE:
+    case PLC_KIND_LTOD:
+    case PLC_KIND_LDT:
         return parse_date(type, text, bytes, error);
-    case PLC_KIND_STRING:
-        return parse_string(type, text, bytes, error);
     default:
-        return parse_whole(type, text, bytes, error);
+        return (kind_is_text(type->kind)    ? text_value_parse
+                : type->enumerators != NULL ? parse_enumerator
+                                            : parse_whole)(type, text, bytes, error);
     }
 }
 
@@ -221,6 +165,8 @@ static bool parse_members(const struct plc_type *type, const json_t *value, uint
         if (index == type->count)
             return FAIL(error, "unknown member \"%.60s\"%s", key, suggestion.text);
         const struct plc_member *member = &type->members[index];
+        if (member->flags & PLC_MEMBER_CONSTANT)
+            continue;
         if (!value_parse(member->type, part, bytes + member->offset, mask + member->offset, error))
             return FAIL(error, "%s: %s", member->name, error->text);
     }
@@ -251,6 +197,9 @@ bool value_parse(const struct plc_type *type, const json_t *value, uint8_t *byte
         json_write(value, &text);
     bool ok = parse_text(type, buffer_text(&text), bytes, error);
     buffer_free(&text);
-    memset(mask, UINT8_MAX, type->size);
+    if (type->flags & PLC_TYPE_BIT)
+        *mask |= 1U << type->first_index;
+    else
+        memset(mask, UINT8_MAX, type->size);
     return ok;
 }

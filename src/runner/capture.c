@@ -91,11 +91,25 @@ static _Noreturn void report(struct fault_record *record, const struct task *tas
     _exit(EXIT_FAILURE);
 }
 
+/* Into zeroed bytes. */
+static void copy_text(char *target, size_t capacity, const char *text)
+{
+    if (text != NULL)
+        memcpy(target, text, strnlen(text, capacity - 1));
+}
+
 _Noreturn void capture_fault(struct task *task, enum fault_kind kind, const char *text)
 {
     struct fault_record record = {.kind = kind};
-    if (text != NULL)
-        memcpy(record.text, text, strnlen(text, sizeof record.text - 1));
+    const struct plc_place *place = task != NULL ? task->fault_place : NULL;
+    copy_text(record.text, sizeof record.text, text);
+    if (place != NULL) {
+        uintptr_t offset = (uintptr_t)place->instance - (uintptr_t)task->runner->data;
+        record.line = place->line;
+        record.instance = offset < task->runner->plan->data_size ? (uint32_t)offset : 0;
+        copy_text(record.file, sizeof record.file, place->file);
+        copy_text(record.function, sizeof record.function, place->function);
+    }
     report(&record, task, 0);
 }
 

@@ -65,9 +65,13 @@ static void publish_outputs(struct task *task, int64_t slot_ns)
 void cycle_store(struct task *task, const uint8_t *list, uint32_t size)
 {
     struct extent extent;
-    for (uint32_t at = 0; at < size; at += (uint32_t)sizeof extent + extent.size) {
+    for (uint32_t at = 0; at<size; at += extent.size> 0 ? extent.size : 2) {
         memcpy(&extent, list + at, sizeof extent);
-        memcpy(task->runner->data + extent.offset, list + at + sizeof extent, extent.size);
+        at += sizeof extent;
+        if (extent.size > 0)
+            memcpy(task->runner->data + extent.offset, list + at, extent.size);
+        else
+            merge_bits(task->runner->data + extent.offset, list + at + 1, list + at, 1);
     }
 }
 

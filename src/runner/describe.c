@@ -8,17 +8,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum {
-    NESTING_LIMIT = 64
-};
-
 struct known_type {
     const struct plc_type *type;
     uint32_t index;
 };
 
 struct writer {
-    struct buffer types, members, programs, texts;
+    struct buffer types, members, programs, enumerators, texts;
     void *known; /* a search tree, so that a type that is used often is written once */
     struct error *error;
 };
@@ -58,6 +54,7 @@ static bool add_members(struct writer *writer, const struct plc_type *type, unsi
             .flags = member->flags,
             .channel = add_text(writer, member->channel),
             .owner = add_text(writer, member->owner),
+            .scope = add_text(writer, member->scope),
         };
         ok = add_type(writer, member->type, member->name, depth + 1, &row.type);
         buffer_add(&rows, &row, sizeof row);
@@ -68,23 +65,45 @@ static bool add_members(struct writer *writer, const struct plc_type *type, unsi
     return ok;
 }
 
+static void add_enumerators(struct writer *writer, const struct plc_type *type,
+                            struct manifest_type *row)
+{
+    row->count = type->enumerators != NULL ? type->count : 0;
+    row->part = (uint32_t)(writer->enumerators.size / sizeof(struct manifest_enumerator));
+    for (uint32_t i = 0; i < row->count; i++) {
+        struct manifest_enumerator each = {type->enumerators[i].value,
+                                           add_text(writer, type->enumerators[i].name), 0};
+        buffer_add(&writer->enumerators, &each, sizeof each);
+    }
+}
+
 static bool add_type(struct writer *writer, const struct plc_type *type, const char *user,
                      unsigned depth, uint32_t *index)
 {
     user = user != NULL ? user : "an unnamed part";
     if (type == NULL || (type->kind == PLC_KIND_STRUCT && type->count > 0 && !type->members))
         return FAIL(writer->error, "the application gives no type for %.80s", user);
-    if (depth > NESTING_LIMIT)
+    if (depth > TYPE_DEPTH_LIMIT)
         return FAIL(writer->error, "%.80s is nested deeper than the limit of %d levels", user,
-                    NESTING_LIMIT);
+                    TYPE_DEPTH_LIMIT);
     struct known_type key = {type, 0};
     struct known_type **found = tfind(&key, &writer->known, compare_known);
     if (found != NULL) {
         *index = (*found)->index;
         return true;
     }
-    struct manifest_type row = {
-        type->kind, type->size, type->count, type->first_index, add_text(writer, type->name), 0};
+    struct manifest_type row = {type->kind,
+                                type->size,
+                                type->count,
+                                type->first_index,
+                                add_text(writer, type->name),
+                                0,
+                                type->flags,
+                                add_text(writer, type->encoding),
+                                type->minimum,
+                                type->maximum};
+    if (type->kind < PLC_KIND_REAL)
+        add_enumerators(writer, type, &row);
     if ((type->kind == PLC_KIND_ARRAY &&
          !add_type(writer, type->element, user, depth + 1, &row.part)) ||
         (type->kind == PLC_KIND_STRUCT && !add_members(writer, type, depth, &row.part)))
@@ -97,7 +116,8 @@ static bool add_type(struct writer *writer, const struct plc_type *type, const c
 
 static bool add_program(struct writer *writer, const struct plc_program *program)
 {
-    struct manifest_program row = {add_text(writer, program->name), 0};
+    struct manifest_program row = {add_text(writer, program->name), 0,
+                                   add_text(writer, program->caller)};
     if (program->name != NULL && program->cycle == NULL)
         return FAIL(writer->error, "the program %.80s has no cycle function", program->name);
     bool ok = add_type(writer, program->type, program->name, 0, &row.type);
@@ -117,10 +137,13 @@ bool describe_application(const struct plc_application *application, struct buff
         (uint32_t)(writer.types.size / sizeof(struct manifest_type)),
         (uint32_t)(writer.members.size / sizeof(struct manifest_member)),
         (uint32_t)application->program_count,
+        (uint32_t)(writer.enumerators.size / sizeof(struct manifest_enumerator)),
         (uint32_t)writer.texts.size,
+        application->stack_size,
     };
     buffer_add(manifest, &header, sizeof header);
-    struct buffer *tables[] = {&writer.types, &writer.members, &writer.programs, &writer.texts};
+    struct buffer *tables[] = {&writer.types, &writer.members, &writer.programs,
+                               &writer.enumerators, &writer.texts};
     for (size_t i = 0; i < PLC_COUNT(tables); i++) {
         buffer_add(manifest, tables[i]->bytes, tables[i]->size);
         buffer_free(tables[i]);

@@ -13,13 +13,18 @@ static uint32_t edges_of(const struct task *task)
     return task->plan->trigger_task == NO_TASK ? task->view->orders->edges : task->edges;
 }
 
+static bool level_of(const struct task *task)
+{
+    return task->runner->data[task->plan->trigger_offset] & ~task->plan->trigger_ignored;
+}
+
 void events_detect(struct task *owner)
 {
     /* Every edge of this cycle is counted before any task is woken, or a lower one could start. */
     uint64_t risen = 0;
     for (size_t i = 0; owner->triggered[i] != NULL; i++) {
         struct task *task = owner->triggered[i];
-        bool level = owner->runner->data[task->plan->trigger_offset] != 0;
+        bool level = level_of(task);
         if (level && !task->trigger_level) {
             task->edge_ns = clock_now();
             task->edges++;
@@ -34,7 +39,7 @@ void events_detect(struct task *owner)
 void events_forget(struct task *task)
 {
     for (struct task **other = task->triggered; *other != NULL; other++)
-        (*other)->trigger_level = task->runner->data[(*other)->plan->trigger_offset] != 0;
+        (*other)->trigger_level = level_of(*other);
     task->served = edges_of(task);
 }
 

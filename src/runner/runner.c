@@ -116,6 +116,8 @@ bool runner_start(struct runner *runner, struct error *error)
     runner->event_tasks = select_event_tasks(runner, NULL);
     for (uint32_t i = 0; i < plan->task_count; i++)
         prepare_task(runner, i);
+    if (runner->application->initialize != NULL)
+        runner->application->initialize(&runner->tasks[plan->handler_task].context);
     for (uint32_t i = 0; i < plan->task_count; i++) {
         struct task *task = &runner->tasks[i];
         struct thread_options options = {

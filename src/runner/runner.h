@@ -39,6 +39,8 @@ struct task {
     _Atomic int64_t edge_ns;
     _Atomic uint32_t served;
 
+    const struct plc_place *fault_place; /* or NULL */
+
     uint8_t *forces; /* as in the requests */
     uint32_t forces_size;
     struct extent *watched;

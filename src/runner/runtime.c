@@ -70,6 +70,12 @@ static void fault(struct plc_task *context, const char *cause)
     task->runner->on_fault(task, FAULT_DELIBERATE, cause);
 }
 
+static void fault_at(struct plc_task *context, const char *cause, const struct plc_place *place)
+{
+    ((struct task *)context)->fault_place = place;
+    fault(context, cause);
+}
+
 static const struct plc_runtime runtime = {
     .abi = PLC_APP_ABI,
     .size = sizeof runtime,
@@ -78,16 +84,21 @@ static const struct plc_runtime runtime = {
     .task_status = task_status,
     .bus_status = bus_status,
     .fault = fault,
+    .fault_at = fault_at,
 };
 
 struct plc_task runtime_context(struct task *task)
 {
+    const struct plan *plan = task->runner->plan;
     return (struct plc_task){
         .runtime = &runtime,
         .data = task->runner->data,
         .globals = find_state(&task->context, NULL),
         .period_ns = task->plan->period_ns,
         .index = task->index,
-        .side_effects = task->runner->plan->side_effects,
+        .side_effects = plan->side_effects,
+        .data_size = plan->data_size,
+        .stack_top = plan->stacks_offset + task->index * plan->stack_size,
+        .stack_end = plan->stacks_offset + (task->index + 1) * plan->stack_size,
     };
 }

@@ -41,14 +41,16 @@ static void read_rack(const char *modules)
 static bool resolve(const char *text, enum plc_kind kind)
 {
     struct address address;
-    assert_true(address_parse(text, &address, &error));
+    assert_true(address_parse(&(struct address_map){0}, text, &address, &error));
     list.count = 0;
     return address_transfers(&project->addresses, address, kind, &list, &error);
 }
 
 static void assert_address(const char *channel, const char *expected)
 {
-    assert_string_equal(address_format(project_channel(project, channel)->address).text, expected);
+    assert_string_equal(
+        address_format(&(struct address_map){0}, project_channel(project, channel)->address).text,
+        expected);
 }
 
 static void test_an_index_counts_in_units_of_its_width(void **state)
@@ -64,25 +66,31 @@ static void test_an_index_counts_in_units_of_its_width(void **state)
     };
     for (size_t i = 0; i < PLC_COUNT(rows); i++) {
         struct address address;
-        assert_true(address_parse(rows[i].given, &address, &error));
+        assert_true(address_parse(&(struct address_map){0}, rows[i].given, &address, &error));
         assert_int_equal(address.is_output, rows[i].address.is_output);
         assert_int_equal(address.bit, rows[i].address.bit);
         assert_int_equal(address.width, rows[i].address.width);
-        assert_string_equal(address_format(address).text, rows[i].shown);
+        assert_string_equal(address_format(&(struct address_map){0}, address).text, rows[i].shown);
     }
 }
 
 static void test_malformed_and_distant_addresses_are_refused(void **state)
 {
     (void)state;
-    static const char *const malformed[] = {"",       "%",      "%I",    "%IX",   "%IX1", "%IX1.",
-                                            "%IX1.8", "%IW1.0", "%IW-1", "%IW 1", "%ZW1", "IW1"};
+    static const char *const malformed[] = {"",        "%",      "%I",    "%IX",   "%IX1", "%IX1.",
+                                            "%IX1.16", "%IW1.0", "%IW-1", "%IW 1", "%ZW1", "IW1"};
     struct address address;
     for (size_t i = 0; i < PLC_COUNT(malformed); i++) {
-        assert_false(address_parse(malformed[i], &address, &error));
+        assert_false(address_parse(&(struct address_map){0}, malformed[i], &address, &error));
         assert_non_null(strstr(error.text, "not an address such as"));
     }
-    assert_false(address_parse("%IL99999999999999999999", &address, &error));
+    assert_false(address_parse(&(struct address_map){0}, "%IX1.8", &address, &error));
+    assert_non_null(strstr(error.text, "addressing: word"));
+    assert_true(address_parse(&(struct address_map){.addressing = ADDRESSING_WORD}, "%IX1.8",
+                              &address, &error));
+    assert_int_equal(address.bit, 24);
+    assert_false(
+        address_parse(&(struct address_map){0}, "%IL99999999999999999999", &address, &error));
     assert_non_null(strstr(error.text, "past the limit"));
 }
 
@@ -149,7 +157,8 @@ static void test_in_any_rack_an_address_leads_to_the_bytes_of_its_channel(void *
         for (uint32_t i = 0; i < project->channel_count; i++) {
             const struct channel *channel = project->channels[i];
             struct transfer own = channel_transfer(channel, PLC_KIND_REAL, sizeof(float));
-            assert_true(resolve(address_format(channel->address).text, PLC_KIND_DWORD));
+            assert_true(resolve(address_format(&(struct address_map){0}, channel->address).text,
+                                PLC_KIND_DWORD));
             assert_int_equal(list.count, 1);
             assert_int_equal(list.items[0].signal.offset, own.signal.offset);
             assert_int_equal(list.items[0].signal.bit, own.signal.bit);

@@ -65,7 +65,7 @@ static void test_what_cannot_be_decoded_is_refused_with_the_reason(void **state)
          "byte 5, on line 2, is not valid UTF-8; save the file as UTF-8"},
         {BYTES("x\x98"), "cp1251",
          "byte 2, on line 1, is not valid cp1251; save the file as UTF-8"},
-        {BYTES("\xE9"), "runes", "this system cannot read the encoding runes"},
+        {BYTES("\xE9"), "runes", "this system cannot convert from runes to UTF-8"},
     };
     for (size_t i = 0; i < PLC_COUNT(rows); i++) {
         struct buffer text = {0};

@@ -135,7 +135,7 @@ static void test_a_wrong_description_is_refused_with_the_reason(void **state)
         {{"b", &plc_type_lint, .offset = 0, .size = 8}, "overlap"},
         {{"b", &plc_type_dint, 4, 4, .binding = PLC_BIND_INPUT}, "names no channel"},
         {{"b", &plc_type_dint, 4, 4, .owner = "Nobody"}, "is not a program"},
-        {{"b", &endless, .offset = 4, .size = 4}, "limit of 64 levels"},
+        {{"b", &endless, .offset = 4, .size = 4}, "limit of 260 levels"},
     };
     for (size_t i = 0; i < PLC_COUNT(rows); i++) {
         const struct plc_member members[] = {{"first", &plc_type_dint, .size = 4}, rows[i].second};

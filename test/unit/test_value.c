@@ -1,6 +1,8 @@
 /* Tests values of every type as text and as JSON, in both directions. */
 #include "project/value.h"
+
 #include "unit/seeded.h"
+#include <plc/st/calendar.h>
 
 #include <math.h>
 #include <setjmp.h>
@@ -163,6 +165,12 @@ static void draw(uint64_t *seed, const struct plc_type *type, uint8_t *value)
         bits = (uint32_t)bits - (uint32_t)bits % 86400;
     if (type->kind == PLC_KIND_TOD)
         bits %= 86400000;
+    if (type->kind == PLC_KIND_LTOD)
+        bits %= ST_DAY_NS;
+    if (type->kind == PLC_KIND_LDATE)
+        bits -= bits % ST_DAY_NS;
+    if (type->kind == PLC_KIND_CHAR || type->kind == PLC_KIND_WCHAR)
+        bits = 'a' + bits % 26;
     if (type->kind < PLC_KIND_STRING)
         memcpy(value, &bits, type->size);
     if (type->kind == PLC_KIND_STRING)

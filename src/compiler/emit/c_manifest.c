@@ -1,0 +1,249 @@
+/* The application's description of itself, as plc/app.h defines it. */
+#include "compiler/emit/emitter.h"
+
+#include <ctype.h>
+#include <string.h>
+
+enum {
+    NAMES_OF_GLOBALS = 100
+};
+
+static const char *describe(struct emitter *emitter, struct type *type);
+
+static void add_text_field(struct buffer *text, const char *field, const char *value)
+{
+    if (value == NULL)
+        return;
+    buffer_printf(text, ", .%s = ", field);
+    add_c_string(text, value, strlen(value));
+}
+
+static const char *describe_bit(struct emitter *emitter, uint32_t bit)
+{
+    return emitter_format(
+        emitter,
+        "&(const struct plc_type){PLC_KIND_BOOL, 1, .first_index = %u, .flags = PLC_TYPE_BIT}",
+        bit);
+}
+
+static void open_member(struct buffer *rows, const struct variable *variable, const char *name,
+                        const char *type, uint32_t offset, unsigned flags)
+{
+    unsigned modifiers = variable->section != SECTION_IN_OUT ? variable->modifiers : 0;
+    flags |= (modifiers & MODIFIER_CONSTANT ? PLC_MEMBER_CONSTANT : 0) |
+             (modifiers & MODIFIER_RETAIN ? PLC_MEMBER_RETAIN : 0) |
+             (modifiers & MODIFIER_PERSISTENT ? PLC_MEMBER_PERSISTENT : 0);
+    buffer_printf(rows, "    {\"%s\", %s, %u, %u", name, type, offset, variable->type->size);
+    if (flags != 0)
+        buffer_printf(rows, ", .flags = %u", flags);
+}
+
+static uint32_t add_members(struct emitter *emitter, const struct pou *record, struct buffer *rows)
+{
+    uint32_t count = record->base != NULL ? add_members(emitter, record->base, rows) : 0;
+    for (uint32_t i = 0; i < record->members.count; i++) {
+        struct variable *member = record->members.items[i];
+        if (member->is_hidden)
+            continue;
+        open_member(rows, member, member->name,
+                    member->type->is_bit ? describe_bit(emitter, member->bit)
+                                         : describe(emitter, member->type),
+                    member->offset, 0);
+        buffer_add_text(rows, "},\n");
+        count++;
+    }
+    return count;
+}
+
+/* Puts the table before the type, and adds the fields that name it. */
+static void add_table(struct emitter *emitter, const char *field, struct buffer *rows,
+                      uint32_t count, struct buffer *fields)
+{
+    if (count > 0) {
+        PUT(emitter, "static const struct plc_%.*s %s%u[] = {\n%s};\n", (int)strlen(field) - 1,
+            field, field, ++emitter->number, rows->bytes);
+        buffer_printf(fields, ", .count = %u, .%s = %s%u", count, field, field, emitter->number);
+    }
+    buffer_free(rows);
+}
+
+static void add_fields(struct emitter *emitter, struct type *type, struct buffer *fields)
+{
+    struct buffer rows = {0};
+    if (type->class == TYPE_ARRAY) {
+        buffer_printf(fields, ", .count = %u, .first_index = %lld, .element = %s",
+                      type->size / type->element->size, (long long)type->first,
+                      describe(emitter, type->element));
+    } else if (type->class == TYPE_OPEN_ARRAY) {
+        buffer_add_text(&rows, "    {\"address\", &(const struct plc_type){PLC_KIND_DWORD, 4, "
+                               ".flags = PLC_TYPE_POINTER}, 0, 4},\n");
+        for (uint32_t i = 0; i < 2 * type->count; i++)
+            buffer_printf(&rows, "    {\"%s%u\", &plc_type_dint, %u, 4},\n",
+                          i % 2 ? "upper" : "lower", i / 2 + 1, 4 + 4 * i);
+        add_table(emitter, "members", &rows, 1 + 2 * type->count, fields);
+    } else if (type->class >= TYPE_STRUCT) {
+        add_table(emitter, "members", &rows, add_members(emitter, type->pou, &rows), fields);
+        if (type->pou->kind != POU_STRUCT)
+            buffer_printf(fields, ", .flags = PLC_TYPE_%s",
+                          type->class == TYPE_BLOCK ? "BLOCK" : "UNION");
+    } else if (type->enumerators != NULL) {
+        for (uint32_t i = 0; i < type->count; i++)
+            buffer_printf(&rows, "    {\"%s\", (int64_t)%lluull},\n", type->enumerators[i].name,
+                          (unsigned long long)type->enumerators[i].value);
+        add_table(emitter, "enumerators", &rows, type->count, fields);
+    } else if (type->has_range) {
+        buffer_printf(
+            fields,
+            ", .flags = PLC_TYPE_RANGE, .minimum = (int64_t)%lluull, .maximum = (int64_t)%lluull",
+            (unsigned long long)type->first, (unsigned long long)type->last);
+    } else if (type->class >= TYPE_POINTER && type->class <= TYPE_INTERFACE) {
+        buffer_add_text(fields, ", .flags = PLC_TYPE_POINTER");
+    } else if (character_size(type) == 1) {
+        add_text_field(fields, "encoding", emitter->model->code_page);
+    }
+    if (type->class != TYPE_ARRAY && type->class != TYPE_STRING && type->class != TYPE_CHAR)
+        add_text_field(fields, "name", describe_type(type).text);
+}
+
+/* Returns C for a pointer to the type's description. */
+static const char *describe(struct emitter *emitter, struct type *type)
+{
+    while (type->original != NULL)
+        type = type->original;
+    if (type->c_description != NULL)
+        return type->c_description;
+    if (type->class < TYPE_CHAR && type->enumerators == NULL && !type->has_range) {
+        char *name = emitter_format(emitter, "&plc_type_%s", type->name);
+        for (char *at = name; *at != '\0'; at++)
+            *at = (char)tolower((unsigned char)*at);
+        return type->c_description = name;
+    }
+    struct buffer fields = {0};
+    add_fields(emitter, type, &fields);
+    PUT(emitter, "static const struct plc_type type%u = {%d, %u%s};\n", ++emitter->number,
+        type->class == TYPE_OPEN_ARRAY ? PLC_KIND_STRUCT : type->kind, type->size,
+        buffer_text(&fields));
+    buffer_free(&fields);
+    return type->c_description = emitter_format(emitter, "&type%u", emitter->number);
+}
+
+static const char *program_of(const struct group *group)
+{
+    return group != NULL ? ((const struct variable *)group->instances.items[0])->name : NULL;
+}
+
+/* What a program declares at an address goes by the name of the program's instance. */
+static const char *scope_of(const struct variable *global)
+{
+    const struct pou *pou = global->context.scope;
+    return pou != NULL && global->is_qualified && pou->instances.count == 1
+               ? ((const struct variable *)pou->instances.items[0])->name
+               : global->scope_name;
+}
+
+static void add_global(struct emitter *emitter, struct variable *global, const struct group *group,
+                       bool is_named, struct buffer *rows)
+{
+    uint32_t offset = 0;
+    const struct variable *host =
+        global->alias != NULL ? fixed_place(global->alias, &offset) : global;
+    const char *scope = is_named ? scope_of(global) : NULL;
+    const char *name = is_named ? global->name : NULL;
+    /* Of two that go by one name, as in the GET and the SET of a property, the first has it. */
+    if (name != NULL &&
+        name_index_add(&emitter->names, NAMES_OF_GLOBALS,
+                       global->is_qualified ? emitter_format(emitter, "%s.%s", scope, name) : name,
+                       0) != NAME_ABSENT)
+        name = scope = NULL;
+    unsigned flags = (name == NULL || global->is_hidden ? PLC_MEMBER_HIDDEN : 0) |
+                     (host != global ? PLC_MEMBER_ALIAS : 0) |
+                     (scope != NULL && global->is_qualified ? PLC_MEMBER_QUALIFIED : 0);
+    offset += host->offset + (host->has_copies ? group->number * host->type->size : 0);
+    bool is_bit = global->alias != NULL && global->alias->kind == EXPR_BITS;
+    open_member(rows, global,
+                name != NULL ? name : emitter_format(emitter, "__%u", ++emitter->number),
+                is_bit ? describe_bit(emitter, (uint32_t)global->alias->value.integer)
+                       : describe(emitter, global->type),
+                offset, flags);
+    if (global->binding != PLC_BIND_NONE)
+        buffer_printf(rows, ", .binding = PLC_BIND_%s",
+                      global->binding == PLC_BIND_INPUT    ? "INPUT"
+                      : global->binding == PLC_BIND_OUTPUT ? "OUTPUT"
+                                                           : "QUALITY");
+    add_text_field(rows, "channel", global->channel);
+    add_text_field(rows, "owner", program_of(group));
+    add_text_field(rows, "scope", scope);
+    buffer_add_text(rows, "},\n");
+}
+
+static void put_globals(struct emitter *emitter)
+{
+    const struct model *model = emitter->model;
+    struct buffer rows = {0};
+    struct buffer fields = {0};
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < model->globals.count; i++, count++) {
+        struct variable *global = model->globals.items[i];
+        uint32_t offset = 0;
+        const struct group *owner =
+            (global->alias != NULL ? fixed_place(global->alias, &offset) : global)->owner;
+        add_global(emitter, global, owner, true, &rows);
+        for (uint32_t g = 0; global->has_copies && g < model->groups.count; g++) {
+            if (global->usage->users.has[g] && model->groups.items[g] != owner) {
+                add_global(emitter, global, model->groups.items[g], false, &rows);
+                count++;
+            }
+        }
+    }
+    add_table(emitter, "members", &rows, count, &fields);
+    PUT(emitter,
+        "static const struct plc_type globals = {PLC_KIND_STRUCT, %u%s, .name = \"GLOBALS\"};\n",
+        model->globals_size, buffer_text(&fields));
+    buffer_free(&fields);
+}
+
+static uint32_t copy_for(const struct variable *instance)
+{
+    return instance->owner != NULL ? instance->owner->number : 0;
+}
+
+static void put_initialize(struct emitter *emitter)
+{
+    const struct model *model = emitter->model;
+    PUT(emitter, "\nstatic void initialize(struct plc_task *task)\n{\n    %s(task, NULL);\n",
+        name_of_pou(emitter, model->setup));
+    for (uint32_t i = 0; i < model->instances.count; i++) {
+        const struct variable *instance = model->instances.items[i];
+        if (instance->setup->body != NULL)
+            PUT(emitter, "    task->input_copy = %u;\n    %s(task, NULL);\n", copy_for(instance),
+                name_of_pou(emitter, instance->setup));
+    }
+    PUT(emitter, "    %s(task, NULL);\n}\n", name_of_pou(emitter, model->overrides));
+}
+
+void put_manifest(struct emitter *emitter)
+{
+    const struct model *model = emitter->model;
+    struct buffer programs = {0};
+    PUT(emitter, "\n#line 1 \"plc/st/application\"\n");
+    put_globals(emitter);
+    for (uint32_t i = 0; i < model->instances.count; i++) {
+        struct variable *instance = model->instances.items[i];
+        buffer_printf(&programs, "    {\"%s\", %s, .cycle = cycle%u", instance->name,
+                      describe(emitter, instance->type), i);
+        add_text_field(&programs, "caller",
+                       instance->group == NULL ? program_of(instance->owner) : NULL);
+        buffer_add_text(&programs, "},\n");
+        PUT(emitter,
+            "\nstatic void cycle%u(struct plc_task *task, void *state)\n{\n    task->input_copy = "
+            "%u;\n    %s(task, state);\n}\n",
+            i, copy_for(instance), name_of_pou(emitter, instance->entry));
+    }
+    put_initialize(emitter);
+    PUT(emitter,
+        "\nstatic const struct plc_program programs[] = {\n    {NULL, &globals},\n%s};\n\n"
+        "const struct plc_application plc_application = {\n"
+        "    PLC_APPLICATION(programs), .initialize = initialize, .stack_size = %u};\n",
+        buffer_text(&programs), model->stack_size);
+    buffer_free(&programs);
+}

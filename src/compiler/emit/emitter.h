@@ -1,0 +1,75 @@
+/* The state of the emitter. Private to this folder. */
+#ifndef COMPILER_EMIT_EMITTER_H
+#define COMPILER_EMIT_EMITTER_H
+
+#include "base/name_index.h"
+#include "compiler/emit/emit.h"
+
+struct emitter {
+    const struct model *model;
+    struct arena *arena;
+    struct buffer types; /* each is defined when it is first named */
+    struct buffer text;
+    struct name_index names;
+    struct list known;
+    bool is_header; /* its names are for people to type, so they get no "_" */
+    uint32_t number;
+
+    /* Where the C compiler believes that it is. */
+    const struct source_file *file;
+    uint32_t line;
+    uint32_t indent;
+    bool is_inline; /* statements stand inside an expression, on its line */
+};
+
+/* ---- c_names.c ---- */
+
+char *emitter_format(struct emitter *emitter, const char *format, ...) PLC_PRINTF(2, 3);
+/* `wanted`, or that with a number if it is taken. */
+const char *unique_name(struct emitter *emitter, uint32_t scope, const char *wanted);
+/* A member's or a local's own name. */
+const char *name_of_variable(struct emitter *emitter, struct variable *variable);
+const char *name_of_pou(struct emitter *emitter, struct pou *pou);
+/* As it lies in memory. */
+const char *name_of_type(struct emitter *emitter, struct type *type);
+/* Of a scalar in an expression. */
+const char *value_type(const struct type *type);
+/* Defines the structure `tag` for variables that have their offsets. */
+void define_structure(struct emitter *emitter, const char *tag, const struct list *variables,
+                      uint32_t size, bool is_union);
+void add_c_string(struct buffer *text, const char *bytes, size_t size);
+
+/* ---- c_expressions.c ---- */
+
+#define PUT(emitter, ...) buffer_printf(&(emitter)->text, __VA_ARGS__)
+
+/* A scalar; a struct st_text for a string; or the address of anything larger. */
+void put_value(struct emitter *emitter, const struct expression *expression);
+void put_place(struct emitter *emitter, const struct expression *expression);
+void put_address(struct emitter *emitter, const struct expression *expression);
+void put_variable(struct emitter *emitter, struct variable *variable);
+/* What a located variable turned out to be a part of. */
+const struct expression *unaliased(const struct expression *expression);
+/* Whether it is the same place whatever runs before. */
+bool is_fixed(const struct expression *place);
+
+/* ---- c_statements.c ---- */
+
+/* A line that belongs to `place`, which may be zeroed. */
+void begin_line(struct emitter *emitter, struct place place);
+void end_line(struct emitter *emitter);
+void put_line(struct emitter *emitter, const char *format, ...) PLC_PRINTF(2, 3);
+void put_statements(struct emitter *emitter, const struct statement *list);
+void put_label(struct emitter *emitter, const struct label *label);
+
+/* ---- c_functions.c, c_externals.c, c_manifest.c ---- */
+
+/* The POU whose parameters and result a call of this one has; NULL if it has none. */
+const struct pou *signature_of(const struct pou *pou);
+void put_prototype(struct emitter *emitter, struct pou *pou, bool is_kept);
+void put_function(struct emitter *emitter, struct pou *pou);
+void put_external_prototype(struct emitter *emitter, const struct pou *pou);
+void put_external_call(struct emitter *emitter, const struct pou *pou);
+void put_manifest(struct emitter *emitter);
+
+#endif

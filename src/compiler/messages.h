@@ -1,0 +1,40 @@
+/* The compiler's errors and warnings. Its passes find them in any order; users get them in the
+ * order of the sources, each once. */
+#ifndef COMPILER_MESSAGES_H
+#define COMPILER_MESSAGES_H
+
+#include "base/diagnostics.h"
+
+struct source_file {
+    const struct plc_source *text;
+    uint32_t number;       /* its position among the sources */
+    const char *code_page; /* of a legacy file, or NULL */
+    const char *library;   /* the name of the library that it belongs to, or NULL */
+};
+
+struct place {
+    const struct source_file *file; /* NULL if no text lies behind it */
+    uint32_t line, column;
+};
+
+/* A zeroed list is an empty one. */
+struct messages {
+    struct message *items;
+    size_t count;
+    size_t errors, warnings;
+};
+
+void add_error(struct messages *messages, struct place place, const char *format, ...)
+    PLC_PRINTF(3, 4);
+void add_warning(struct messages *messages, struct place place, const char *format, ...)
+    PLC_PRINTF(3, 4);
+void add_message(struct messages *messages, enum plc_level level, struct place place,
+                 const char *format, va_list values) PLC_PRINTF(4, 0);
+
+/* True once further errors would not be shown, so that nobody works on them. */
+bool messages_are_full(const struct messages *messages);
+
+/* Hands them over and empties the list. */
+void messages_flush(struct messages *messages, struct plc_reporter *reporter);
+
+#endif

@@ -1,0 +1,190 @@
+/* Checks the code that users wrote and lowers it into the typed tree. A `hint` is the type that
+ * the place of an expression asks for, or NULL; it only decides what literals and bare
+ * enumerators mean. */
+#ifndef COMPILER_SEMA_CODE_H
+#define COMPILER_SEMA_CODE_H
+
+#include "compiler/sema/build.h"
+
+/* What a name, or a longer expression, stands for. */
+enum meaning_kind {
+    MEANS_ERROR,
+    MEANS_VALUE,
+    MEANS_TYPE,
+    MEANS_SPACE,
+    MEANS_FUNCTION,
+    MEANS_METHOD,
+    MEANS_PROPERTY,
+    MEANS_STANDARD, /* no declaration has that name; it may be a standard function's */
+};
+
+struct meaning {
+    enum meaning_kind kind;
+    struct expression *value; /* or the instance that has the method or property */
+    struct type *type;
+    struct space *space;
+    struct pou *pou, *setter; /* either accessor may be NULL */
+    bool is_super;
+};
+
+enum wish {
+    WISH_VALUE,
+    WISH_CALLEE,
+    WISH_TYPE,
+    WISH_HOLDER, /* what stands before a dot, or in SIZEOF */
+};
+
+/* ---- names.c ---- */
+
+struct meaning resolve(struct checker *checker, const struct node *node, enum wish wish,
+                       struct type *hint);
+/* NULL if the type has none of that name. */
+struct expression *find_enumerator(struct checker *checker, struct type *type, const char *name,
+                                   struct place place);
+bool check_access(struct checker *checker, struct pou *owner, unsigned modifiers, const char *name,
+                  struct place place);
+
+/* ---- expressions.c ---- */
+
+/* Any node but a name or a member. */
+struct expression *check_unnamed(struct checker *checker, const struct node *node,
+                                 struct type *hint);
+/* Leaves a place unread, so that it can be written or its address taken. */
+struct expression *check_operand(struct checker *checker, const struct node *node,
+                                 struct type *hint);
+struct expression *operand_of(struct checker *checker, struct meaning meaning,
+                              const struct node *node);
+struct expression *read_value(struct checker *checker, struct expression *operand);
+struct expression *check_value(struct checker *checker, const struct node *node, struct type *hint);
+/* Converted as an assignment would. */
+struct expression *check_as(struct checker *checker, const struct node *node, struct type *type);
+/* Any integer, as a LINT. `what` is "an index" or the like. */
+struct expression *check_count(struct checker *checker, const struct node *node, const char *what);
+bool check_constant_integer(struct checker *checker, const struct node *node, const char *what,
+                            int64_t *value);
+
+/* ---- selections.c ---- */
+
+struct expression *check_index(struct checker *checker, const struct node *node);
+struct expression *select_bit(struct checker *checker, struct expression *whole,
+                              const struct node *number);
+struct expression *check_part(struct checker *checker, const struct node *node);
+struct expression *check_dereference(struct checker *checker, const struct node *node);
+/* The first or last index of an ARRAY[*]. Dimensions count from 0. */
+struct expression *open_bound(struct checker *checker, struct expression *array, uint32_t dimension,
+                              bool is_upper);
+
+/* ---- convert.c ---- */
+
+/* What may happen unasked. Messages point at the value. */
+struct expression *convert(struct checker *checker, struct expression *value, struct type *type);
+/* X_TO_Y. */
+struct expression *convert_explicitly(struct checker *checker, struct expression *value,
+                                      struct type *type, struct place place);
+/* Gives a literal number a real type. */
+struct expression *settle(struct checker *checker, struct expression *value, struct type *hint);
+/* Cuts a small integer that was computed in 32 bits to the type that users see. */
+struct expression *narrow(struct checker *checker, struct expression *value);
+
+/* ---- texts.c ---- */
+
+/* Calls a helper that builds a string of up to `length` characters. It gets a buffer, its
+ * capacity if `is_bounded`, and the operands. */
+struct expression *make_text_helper(struct checker *checker, const char *name, enum plc_kind kind,
+                                    uint64_t length, bool is_bounded, struct place place,
+                                    struct expression *const *operands, size_t count);
+struct expression *convert_to_text(struct checker *checker, struct expression *value,
+                                   enum plc_kind kind);
+struct expression *convert_from_text(struct checker *checker, struct expression *text,
+                                     struct type *type);
+
+/* ---- operators.c, times.c ---- */
+
+struct expression *apply_binary(struct checker *checker, enum token_kind mark,
+                                struct expression *left, struct expression *right,
+                                struct type *hint, struct place place);
+struct expression *apply_unary(struct checker *checker, enum token_kind mark,
+                               struct expression *operand, struct type *hint, struct place place);
+/* Converts both to a type that holds either. False, with an error, if there is none. */
+bool unify(struct checker *checker, struct expression **left, struct expression **right,
+           struct type *hint);
+/* NULL if the operator does not take these. */
+struct expression *apply_to_times(struct checker *checker, enum token_kind mark,
+                                  struct expression *left, struct expression *right,
+                                  struct place place);
+struct expression *convert_time(struct checker *checker, struct expression *value,
+                                struct type *type);
+
+/* ---- assignments.c ---- */
+
+/* Reports what cannot be written, and notes the use. */
+bool check_writable(struct checker *checker, const struct expression *place);
+/* The address of a variable that is to stand for one of `type`, as a pointer. */
+struct expression *bind_reference(struct checker *checker, const struct node *node,
+                                  struct type *type);
+/* The variable itself. A value that is no variable is put in one if `is_read_only`. */
+struct expression *check_borrowed(struct checker *checker, const struct node *node,
+                                  struct type *type, bool is_read_only);
+void store_into(struct checker *checker, struct sequence *statements, const struct node *target,
+                struct expression *value);
+/* Returns the value that was assigned if `is_wanted`. */
+struct expression *check_assignment(struct checker *checker, struct sequence *statements,
+                                    const struct node *node, bool is_wanted);
+
+/* ---- calls.c, arguments.c, standard.c ---- */
+
+struct expression *check_call(struct checker *checker, const struct node *node, struct type *hint);
+/* For a call with EN: adds it, and assigns its result to `target` only if it ran. */
+bool check_guarded_call(struct checker *checker, struct sequence *statements,
+                        const struct node *node, const struct node *target);
+/* `values` holds one expression, or NULL, for each parameter. */
+struct expression *make_call(struct checker *checker, struct pou *callee, struct meaning on,
+                             struct expression **values, struct place place);
+struct expression *call_with_arguments(struct checker *checker, struct meaning callee,
+                                       const struct node *arguments, struct expression **preset,
+                                       uint32_t preset_count, struct place place);
+/* The interface `value` as a `type` if its instance is a `wanted`, or else 0. It is used twice. */
+struct expression *query_class(struct checker *checker, struct expression *value,
+                               struct pou *wanted, struct type *type);
+struct expression *call_block(struct checker *checker, struct meaning instance,
+                              const struct node *arguments, struct place place);
+
+/* For each parameter, its argument or NULL; NULL after an error. The first `skipped` are taken. */
+const struct node **match_arguments(struct checker *checker, struct pou *callee,
+                                    const struct list *parameters, const struct node *arguments,
+                                    uint32_t skipped, struct place place);
+/* What to pass or store for an input or an in-out. */
+struct expression *check_argument(struct checker *checker, struct variable *parameter,
+                                  const struct node *node);
+/* Checks them only for errors of their own. */
+void skim_arguments(struct checker *checker, const struct node *arguments);
+
+struct expression *call_standard(struct checker *checker, const struct node *name,
+                                 const struct node *arguments, struct type *hint);
+void offer_standard(struct suggestion *suggestion);
+
+/* ---- statements.c, initial.c, initialize.c ---- */
+
+void check_clauses(struct checker *checker, struct sequence *statements, const struct clause *list);
+/* Reports the jumps to labels that the POU does not have. */
+void check_labels(struct checker *checker, const struct pou *pou);
+void check_case(struct checker *checker, struct sequence *statements, const struct clause *clause);
+
+const struct initial *check_initial(struct checker *checker, const struct node *node,
+                                    struct type *type);
+/* NULL if it has none of its own. */
+const struct initial *initial_of(struct checker *checker, struct variable *variable);
+/* Adds what gives a place, all zeros so far, its initial value. `initial` may be NULL. */
+void initialize(struct checker *checker, struct sequence *statements, struct expression *place,
+                const struct initial *initial);
+/* The same for a place that has its value already. */
+void override_initial(struct checker *checker, struct sequence *statements,
+                      struct expression *place, const struct initial *initial);
+void initialize_variable(struct checker *checker, struct sequence *statements,
+                         struct expression *place, struct variable *variable);
+/* The POU that the initial values of its members run in. It may have no code yet. */
+struct pou *initializer_shell(struct checker *checker, struct pou *record);
+/* NULL if zeros are all that an instance needs. */
+struct pou *initializer_of(struct checker *checker, struct pou *record);
+
+#endif

@@ -1,0 +1,136 @@
+/* Which tasks use which globals: who owns each, who needs a copy of an input, and what two tasks
+ * share without the protection of a link. */
+#include "compiler/sema/checker.h"
+
+enum {
+    WORD_SIZE = 4 /* what every supported CPU reads and writes in one piece */
+};
+
+static const char *title_of(const struct variable *variable)
+{
+    return variable->name != NULL      ? variable->name
+           : variable->channel != NULL ? variable->channel
+                                       : "this";
+}
+
+static bool is_input(const struct variable *variable)
+{
+    return variable->binding == PLC_BIND_INPUT || variable->binding == PLC_BIND_QUALITY;
+}
+
+/* Groups come one after another, so only the last can come again. Returns whether this one is
+ * the second that really runs. */
+static bool add_group(struct group_set *set, const struct group *group)
+{
+    if (set->last == group)
+        return false;
+    set->last = group;
+    set->has[group->number] = true;
+    set->first = set->first != NULL ? set->first : group;
+    set->count++;
+    return group->runs && set->count == 2;
+}
+
+static void report_writers(struct checker *checker, const struct variable *variable,
+                           const struct group *second, struct place place)
+{
+    const char *first = variable->usage->writers.first->name;
+    if (variable->binding == PLC_BIND_OUTPUT)
+        ERROR(checker, place,
+              "the output %s is written by the tasks %s and %s; an output has one writing task",
+              title_of(variable), first, second->name);
+    else
+        WARNING(checker, place,
+                "%s is %s by the tasks %s and %s, so one may undo the other's work; let one task "
+                "write it",
+                title_of(variable), variable->storage == STORAGE_INSTANCE ? "called" : "written",
+                first, second->name);
+}
+
+static void note(struct checker *checker, const struct use *use, const struct group *group,
+                 bool only_inputs)
+{
+    uint32_t offset = 0;
+    struct variable *variable =
+        use->variable->alias != NULL ? fixed_place(use->variable->alias, &offset) : use->variable;
+    if (only_inputs && !is_input(variable))
+        return;
+    if (variable->usage == NULL)
+        variable->usage = NEW(checker, struct usage);
+    struct usage *usage = variable->usage;
+    if (add_group(&usage->users, group)) {
+        usage->shared_at = use->place;
+        usage->second_user = group;
+        list_add(checker->arena, &checker->shared, variable);
+    }
+    if ((use->kinds & USE_WRITE) && !is_input(variable) && add_group(&usage->writers, group))
+        report_writers(checker, variable, group, use->place);
+}
+
+static void follow(struct checker *checker, struct pou *root, const struct group *group,
+                   bool only_inputs)
+{
+    struct list pending = {0};
+    list_add(checker->arena, &pending, root);
+    for (uint32_t next = 0; next < pending.count; next++) {
+        const struct pou *pou = pending.items[next];
+        for (uint32_t i = 0; i < pou->uses.count; i++)
+            note(checker, pou->uses.items[i], group, only_inputs);
+        for (uint32_t i = 0; i < pou->calls.count; i++) {
+            struct pou *callee = ((struct call *)pou->calls.items[i])->callee;
+            if (callee->mark != checker->mark)
+                list_add(checker->arena, &pending, callee);
+            callee->mark = checker->mark;
+        }
+    }
+}
+
+static void follow_group(struct checker *checker, const struct group *group)
+{
+    const struct model *model = checker->model;
+    checker->mark++;
+    for (uint32_t i = 0; i < group->instances.count; i++)
+        follow(checker, ((struct variable *)group->instances.items[i])->entry, group, false);
+    /* An initial value may point to an input, which must then be the copy that is kept fresh. */
+    if (group->number == 0)
+        follow(checker, model->setup, group, true);
+    for (uint32_t i = 0; i < model->instances.count; i++) {
+        struct variable *instance = model->instances.items[i];
+        if (instance->usage != NULL && instance->usage->users.first == group)
+            follow(checker, instance->setup, group, true);
+    }
+}
+
+static void choose_owners(const struct list *variables)
+{
+    for (uint32_t i = 0; i < variables->count; i++) {
+        struct variable *variable = variables->items[i];
+        const struct usage *usage = variable->usage;
+        if (usage == NULL)
+            continue;
+        variable->owner = variable->group != NULL        ? variable->group
+                          : usage->writers.first != NULL ? usage->writers.first
+                                                         : usage->users.first;
+        variable->has_copies = is_input(variable) && usage->users.count > 1;
+    }
+}
+
+void check_sharing(struct checker *checker)
+{
+    const struct model *model = checker->model;
+    for (uint32_t i = 0; i < model->groups.count; i++)
+        follow_group(checker, model->groups.items[i]);
+    choose_owners(&model->globals);
+    choose_owners(&model->instances);
+    for (uint32_t i = 0; i < checker->shared.count; i++) {
+        const struct variable *variable = checker->shared.items[i];
+        const struct usage *usage = variable->usage;
+        if (variable->type->size > WORD_SIZE && usage->writers.count == 1 &&
+            usage->writers.first->runs)
+            WARNING(checker, usage->shared_at,
+                    "the tasks %s and %s share %s, which is larger than a word, so one may see it "
+                    "half written; "
+                    "give each its own and join them under links: in plc.yaml",
+                    usage->users.first->name, usage->second_user->name, title_of(variable));
+    }
+}

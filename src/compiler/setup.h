@@ -1,0 +1,33 @@
+/* What the compiler needs to know of the project around the sources. plcctl works it out from
+ * plc.yaml and hands it over as JSON; docs/plcc.md has the format. */
+#ifndef COMPILER_SETUP_H
+#define COMPILER_SETUP_H
+
+#include "base/error.h"
+#include "base/location.h"
+#include "base/memory.h"
+
+struct setup_channel {
+    const char *name;
+    bool is_output, is_digital;
+};
+
+struct setup_task {
+    const char *name;
+    const char **programs;
+    size_t program_count;
+};
+
+/* A zeroed setup is that of sources with no project. */
+struct setup {
+    struct setup_channel *channels;
+    struct setup_task *tasks; /* none if plc.yaml leaves them to the sources */
+    size_t channel_count, task_count;
+    enum addressing addressing;
+    const char *encoding; /* or NULL */
+    bool faults_on_real_division;
+};
+
+bool setup_read(const char *path, struct arena *arena, struct setup *setup, struct error *error);
+
+#endif

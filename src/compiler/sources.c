@@ -1,0 +1,117 @@
+/* From files to syntax trees. */
+#include "compiler/sources.h"
+
+#include "base/encoding.h"
+#include "base/file.h"
+#include "base/paths.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static void add_text(struct sources *sources, const char *name, const char *text,
+                     const char *code_page, const char *library)
+{
+    struct source_file *file = arena_allocate(sources->arena, 1, sizeof *file);
+    *file = (struct source_file){source_create(sources->arena, name, text), sources->count++,
+                                 code_page, library};
+    parse_file(&sources->syntax, file, sources->arena, sources->messages);
+}
+
+static bool read_bytes(struct sources *sources, const char *path, struct buffer *bytes)
+{
+    struct error error;
+    bool ok = file_read(path, SOURCE_SIZE_LIMIT, bytes, &error);
+    if (!ok)
+        add_error(sources->messages, (struct place){0}, "%s", error.text);
+    sources->syntax.is_damaged |= !ok;
+    return ok;
+}
+
+/* The counters exist for five types, so their file is a pattern with these words to fill in. */
+static void add_counters(struct sources *sources, const char *pattern)
+{
+    static const char *const words[] = {"<SUFFIX>", "<TYPE>", "<MINIMUM>", "<MAXIMUM>"};
+    static const char *const variants[][PLC_COUNT(words)] = {
+        {"", "INT", "-32768", "32767"},
+        {"_INT", "INT", "-32768", "32767"},
+        {"_DINT", "DINT", "-16#80000000", "16#7FFFFFFF"},
+        {"_LINT", "LINT", "-16#8000000000000000", "16#7FFFFFFFFFFFFFFF"},
+        {"_UDINT", "UDINT", "0", "16#FFFFFFFF"},
+        {"_ULINT", "ULINT", "0", "16#FFFFFFFFFFFFFFFF"},
+    };
+    for (size_t v = 0; v < PLC_COUNT(variants); v++) {
+        struct buffer text = {0};
+        for (const char *at = pattern; *at != '\0';) {
+            size_t w = *at == '<' ? 0 : PLC_COUNT(words);
+            while (w < PLC_COUNT(words) && strncmp(at, words[w], strlen(words[w])) != 0)
+                w++;
+            size_t length = w < PLC_COUNT(words) ? strlen(words[w]) : 1 + strcspn(at + 1, "<");
+            if (w < PLC_COUNT(words))
+                buffer_add_text(&text, variants[v][w]);
+            else
+                buffer_add(&text, at, length);
+            at += length;
+        }
+        add_text(sources, "plc/st/counters.st", buffer_text(&text), NULL, "Standard");
+        buffer_free(&text);
+    }
+}
+
+void sources_add_standard(struct sources *sources)
+{
+    static const char *const names[] = {"plc/st/blocks.st", "plc/st/times.st",
+                                        "plc/st/counters.st"};
+    char *folder = installed_path("share/plcd/library");
+    for (size_t i = 0; i < PLC_COUNT(names); i++) {
+        struct buffer text = {0};
+        char *path = path_join(folder, path_name(names[i]));
+        if (read_bytes(sources, path, &text) && i + 1 < PLC_COUNT(names))
+            add_text(sources, names[i], buffer_text(&text), NULL, "Standard");
+        else
+            add_counters(sources, buffer_text(&text));
+        buffer_free(&text);
+        free(path);
+    }
+    free(folder);
+}
+
+/* Turns a legacy file into UTF-8, and returns its code page; or NULL, leaving the bytes alone. */
+static const char *leave_code_page(const struct sources *sources, struct buffer *bytes)
+{
+    if (!text_is_legacy(buffer_text(bytes), bytes->size))
+        return NULL;
+    struct buffer text = {0};
+    const char *code_page =
+        sources->encoding ? sources->encoding : text_guess_code_page(bytes->bytes, bytes->size);
+    bool ok = text_recode_keeping_strays(bytes->bytes, bytes->size, code_page, "UTF-8", &text);
+    buffer_free(ok ? bytes : &text);
+    *bytes = ok ? text : *bytes;
+    return ok ? code_page : NULL;
+}
+
+void sources_add_file(struct sources *sources, const char *path)
+{
+    struct buffer bytes = {0};
+    struct buffer text = {0};
+    struct error error;
+    const char *guessed = NULL;
+    if (!read_bytes(sources, path, &bytes))
+        return;
+    const char *code_page = leave_code_page(sources, &bytes);
+    const char *known = sources->syntax.code_page;
+    bool ok =
+        text_decode(buffer_text(&bytes), bytes.size, sources->encoding, &text, &guessed, &error);
+    buffer_free(&bytes);
+    if (ok)
+        add_text(sources, path, buffer_text(&text), code_page, NULL);
+    else
+        add_error(sources->messages, (struct place){0}, "%s: %s", path, error.text);
+    if (sources->encoding == NULL && sources->syntax.code_page != known)
+        add_warning(sources->messages, (struct place){0},
+                    "the strings of %s are not UTF-8 and are shown as %s; to be sure, name the "
+                    "code page under "
+                    "encoding: in plc.yaml",
+                    path, code_page);
+    sources->syntax.is_damaged |= !ok;
+    buffer_free(&text);
+}

@@ -1,0 +1,51 @@
+/* Cuts a source into tokens, and follows its pragmas. */
+#ifndef COMPILER_SYNTAX_LEXER_H
+#define COMPILER_SYNTAX_LEXER_H
+
+#include "base/name_index.h"
+#include "compiler/syntax/token.h"
+
+/* One {IF} ... {END_IF}. */
+struct condition {
+    struct place place;
+    bool is_active, was_taken;
+};
+
+struct lexer {
+    struct arena *arena;
+    struct messages *messages;
+    const char *at;
+    const char *counted; /* `place` is that of this character */
+    struct place place;
+    enum token_kind previous;
+    struct name_index keywords;
+    const struct attribute *attributes;
+    bool has_legacy_text; /* a STRING literal holds bytes of a code page */
+    bool was_cut_short;   /* a comment or the like swallowed the rest of the file */
+
+    struct condition conditions[NESTING_LIMIT];
+    uint32_t condition_count;
+    struct define *defines;
+};
+
+void lexer_open(struct lexer *lexer, const struct source_file *file, struct arena *arena,
+                struct messages *messages);
+void lexer_close(struct lexer *lexer);
+struct token lexer_next(struct lexer *lexer);
+
+/* ---- Between the lexer's own files. Each takes what starts at `lexer->at`. ---- */
+
+/* The place of `lexer->at`. */
+struct place lexer_place(struct lexer *lexer);
+char *lexer_copy(struct lexer *lexer, const char *start, const char *end);
+/* Reports the error and goes to the end of the file. */
+void lexer_give_up(struct lexer *lexer, struct place place, const char *complaint);
+
+void scan_number(struct lexer *lexer, struct token *token);
+void scan_string(struct lexer *lexer, struct token *token);
+/* After `prefix` and its "#". False if that is no time or date type. */
+bool scan_time(struct lexer *lexer, const char *prefix, struct token *token);
+void scan_pragma(struct lexer *lexer);
+bool lexer_is_skipping(const struct lexer *lexer);
+
+#endif

@@ -1,0 +1,173 @@
+/* Moves through the tokens, and reports what does not fit. */
+#include "compiler/syntax/parser.h"
+
+#include <stdio.h>
+#include <string.h>
+
+const struct attribute *find_attribute(const struct attribute *list, const char *name)
+{
+    while (list != NULL && strcasecmp(list->name, name) != 0)
+        list = list->next;
+    return list;
+}
+
+struct token advance(struct parser *parser)
+{
+    struct token left = parser->token;
+    if (parser->unit != NULL && is_word(&left, "ENO") && parser->next.kind != TOKEN_ARROW)
+        parser->unit->mentions_eno = true;
+    parser->previous_end = left.end;
+    parser->token = parser->next;
+    parser->next = lexer_next(&parser->lexer);
+    return left;
+}
+
+bool at(const struct parser *parser, enum token_kind kind)
+{
+    return parser->token.kind == kind;
+}
+
+bool accept(struct parser *parser, enum token_kind kind)
+{
+    bool found = at(parser, kind);
+    if (found)
+        advance(parser);
+    return found;
+}
+
+bool is_word(const struct token *token, const char *word)
+{
+    return token->kind == TOKEN_NAME && strcasecmp(token->text, word) == 0;
+}
+
+bool accept_word(struct parser *parser, const char *word)
+{
+    return is_word(&parser->token, word) && accept(parser, TOKEN_NAME);
+}
+
+void syntax_error(struct parser *parser, struct place place, const char *format, ...)
+{
+    bool is_explained =
+        at(parser, TOKEN_BROKEN) || (at(parser, TOKEN_END) && parser->lexer.was_cut_short);
+    if (!parser->is_lost && !is_explained) {
+        va_list values;
+        va_start(values, format);
+        add_message(parser->lexer.messages, PLC_ERROR, place, format, values);
+        va_end(values);
+    }
+    parser->is_lost = true;
+}
+
+static void report_instead(struct parser *parser, const char *what, const char *advice)
+{
+    const struct token *token = &parser->token;
+    const char *quote = token->kind >= TOKEN_ASSIGN ? "\"" : "";
+    syntax_error(parser, at(parser, TOKEN_END) ? parser->previous_end : token->place,
+                 "expected %s, not %s%s%s%s", what, quote,
+                 token->kind == TOKEN_NAME ? token->text : token_spelling(token->kind), quote,
+                 advice);
+}
+
+void report_expected(struct parser *parser, const char *what)
+{
+    report_instead(parser, what, "");
+}
+
+bool expect(struct parser *parser, enum token_kind kind)
+{
+    if (accept(parser, kind))
+        return true;
+    char what[32];
+    snprintf(what, sizeof what, kind < TOKEN_AND ? "\"%s\"" : "%s", token_spelling(kind));
+    report_expected(parser, what);
+    return false;
+}
+
+const char *expect_name(struct parser *parser, const char *what)
+{
+    if (at(parser, TOKEN_NAME))
+        return advance(parser).text;
+    report_instead(parser, what,
+                   parser->token.kind >= TOKEN_AND ? ", which is a reserved word" : "");
+    return "";
+}
+
+void expect_semicolon(struct parser *parser)
+{
+    if (parser->is_lost || accept(parser, TOKEN_SEMICOLON))
+        return;
+    bool ends_here = parser->token.place.line > parser->previous_end.line ||
+                     (parser->token.kind >= TOKEN_IF && !at(parser, TOKEN_NAME)) ||
+                     at(parser, TOKEN_END);
+    if (ends_here)
+        syntax_error(parser, parser->previous_end, "a \";\" is missing here");
+    else
+        report_expected(parser, "\";\"");
+    parser->is_lost = !ends_here;
+}
+
+static void give_up(struct parser *parser, const char *complaint)
+{
+    if (!parser->lexer.was_cut_short)
+        lexer_give_up(&parser->lexer, parser->token.place, complaint);
+    parser->token.kind = parser->next.kind = TOKEN_END;
+    parser->is_lost = true;
+}
+
+bool enter(struct parser *parser)
+{
+    if (parser->depth++ <= NESTING_LIMIT)
+        return true;
+    give_up(parser, "this is nested deeper than the limit of 256 levels");
+    return false;
+}
+
+void leave(struct parser *parser)
+{
+    parser->depth--;
+}
+
+struct node *node_new(struct parser *parser, enum node_kind kind, struct place place,
+                      struct node *left, struct node *right)
+{
+    enum {
+        HEIGHT_LIMIT = 2048
+    };
+    struct node *node = NEW(parser, struct node);
+    unsigned height = left != NULL ? left->height : 0;
+    for (const struct node *item = right; item != NULL; item = item->next)
+        height = item->height > height ? item->height : height;
+    if (height >= HEIGHT_LIMIT) {
+        give_up(parser, "this expression has more operators in a row than the limit of 2048");
+        *node = (struct node){.kind = NODE_BROKEN, .place = place};
+    } else {
+        *node =
+            (struct node){kind, .height = height + 1, .place = place, .left = left, .right = right};
+    }
+    return node;
+}
+
+bool at_section(const struct parser *parser)
+{
+    return parser->token.kind >= TOKEN_VAR && parser->token.kind <= TOKEN_VAR_ACCESS;
+}
+
+bool at_boundary(const struct parser *parser)
+{
+    static const char *const openers[] = {
+        "METHOD", "ACTION",    "PROPERTY",  "PROPERTY_GET",  "PROPERTY_SET", "TYPE",
+        "CLASS",  "INTERFACE", "NAMESPACE", "CONFIGURATION", "RESOURCE",     "USING",
+    };
+    enum token_kind kind = parser->token.kind;
+    if (kind != TOKEN_NAME)
+        return kind == TOKEN_END || kind >= TOKEN_FUNCTION || kind == TOKEN_VAR_GLOBAL ||
+               kind == TOKEN_VAR_CONFIG;
+    /* No statement or declaration starts with two names, but for "x AT", "x S=" and the like. */
+    if (parser->next.kind != TOKEN_NAME || is_word(&parser->next, "AT") || *parser->lexer.at == '=')
+        return false;
+    for (size_t i = 0; i < PLC_COUNT(openers); i++) {
+        if (is_word(&parser->token, openers[i]))
+            return true;
+    }
+    return false;
+}

@@ -1,0 +1,76 @@
+/* The state and the tools of the recursive-descent parser. Private to this folder. */
+#ifndef COMPILER_SYNTAX_PARSER_H
+#define COMPILER_SYNTAX_PARSER_H
+
+#include "compiler/syntax/lexer.h"
+#include "compiler/syntax/tree.h"
+
+struct parser {
+    struct lexer lexer;
+    struct syntax *syntax;
+    struct token token, next;
+    struct place previous_end;
+    uint32_t depth;
+    bool is_lost; /* an error was reported, and no safe place to go on from is reached yet */
+    uint32_t awaited[TOKEN_NAME]; /* how many open constructs each token would continue or end */
+    const struct node *space;
+    struct unit *unit;  /* the one being read */
+    struct unit *owner; /* what a method that stands by itself belongs to */
+};
+
+#define NEW(parser, type) ((type *)arena_allocate((parser)->lexer.arena, 1, sizeof(type)))
+
+/* Returns the token that it leaves. */
+struct token advance(struct parser *parser);
+bool at(const struct parser *parser, enum token_kind kind);
+bool accept(struct parser *parser, enum token_kind kind);
+/* For keywords that are not reserved. */
+bool is_word(const struct token *token, const char *word);
+bool accept_word(struct parser *parser, const char *word);
+
+/* All of these say nothing while the parser is lost, and leave it lost if they fail. */
+void syntax_error(struct parser *parser, struct place place, const char *format, ...)
+    PLC_PRINTF(3, 4);
+void report_expected(struct parser *parser, const char *what);
+bool expect(struct parser *parser, enum token_kind kind);
+/* Returns "" if there is none. */
+const char *expect_name(struct parser *parser, const char *what);
+/* A missing ";" at the end of a line is reported, but the parser is not lost. */
+void expect_semicolon(struct parser *parser);
+
+/* False, with the rest of the file given up, past the limit. Call leave() in either case. */
+bool enter(struct parser *parser);
+void leave(struct parser *parser);
+
+/* Whether a unit, a method or the like starts or ends here. */
+bool at_boundary(const struct parser *parser);
+bool at_section(const struct parser *parser);
+
+struct node *node_new(struct parser *parser, enum node_kind kind, struct place place,
+                      struct node *left, struct node *right);
+struct node *parse_expression(struct parser *parser);
+/* A variable or a call, with no operator. */
+struct node *parse_operand(struct parser *parser);
+/* The rest of an assignment if one follows; otherwise `target`. */
+struct node *parse_assignment(struct parser *parser, struct node *target);
+/* Name.Name... */
+struct node *parse_qualified(struct parser *parser, const char *what);
+/* After "(", up to and with ")". */
+struct node *parse_arguments(struct parser *parser);
+/* An expression, or two with ".." between them. */
+struct node *parse_range(struct parser *parser);
+
+struct clause *parse_body(struct parser *parser);
+
+struct form *parse_form(struct parser *parser);
+/* After ":=". */
+struct node *parse_initial(struct parser *parser);
+/* One VAR ... END_VAR. Returns the new end of the list. */
+struct declaration **parse_section(struct parser *parser, struct declaration **end);
+
+/* Adds it to the file's units. */
+struct unit *unit_add(struct parser *parser, enum unit_kind kind, struct place place);
+void parse_globals(struct parser *parser);
+void parse_configuration(struct parser *parser);
+
+#endif

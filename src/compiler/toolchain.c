@@ -1,0 +1,232 @@
+/* Builds the command lines for the C compiler. */
+#include "compiler/toolchain.h"
+
+#include "base/encoding.h"
+#include "base/file.h"
+#include "base/memory.h"
+#include "base/paths.h"
+#include "base/process.h"
+#include "base/scratch.h"
+#include "base/source.h"
+#include "base/units.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* A large local array cannot skip the stack's guard; the frames of a fault can be walked on every
+ * CPU; and a product is rounded before it is added, as on CPUs that could not do otherwise. */
+static const char *const common_flags = "-std=gnu11 -O2 -g -fPIC -fstack-clash-protection "
+                                        "-fasynchronous-unwind-tables -ffp-contract=off";
+static const char *const program_flags = "-c -w -fno-math-errno -fno-semantic-interposition";
+/* Integers wrap, as on other controllers. */
+static const char *const link_flags =
+    "-shared -Wall -Werror=implicit-function-declaration "
+    "-Werror=incompatible-pointer-types -fwrapv -Wl,--no-undefined";
+
+struct command {
+    char **words; /* ended by NULL */
+    size_t count;
+    const char *scratch; /* a folder */
+};
+
+static void add_word(struct command *command, char *word)
+{
+    command->words[command->count++] = word;
+    command->words = array_grow(command->words, command->count, sizeof(char *));
+}
+
+static void add_words(struct command *command, const char *text)
+{
+    for (text += strspn(text, " \t"); *text != '\0'; text += strspn(text, " \t")) {
+        size_t length = strcspn(text, " \t");
+        add_word(command, duplicate(text, length));
+        text += length;
+    }
+}
+
+/* Gives a file as UTF-8. `*is_readable` turns false if the compiler needs it that way. */
+static bool decode(const char *name, struct buffer *text, bool *is_readable,
+                   struct plc_reporter *reporter)
+{
+    struct buffer bytes = {0};
+    struct error error;
+    const char *guessed = NULL;
+    bool ok = file_read(name, SOURCE_SIZE_LIMIT, &bytes, &error) &&
+              (text_decode(buffer_text(&bytes), bytes.size, NULL, text, &guessed, &error) ||
+               FAIL(&error, "%s: %s", name, error.text));
+    if (!ok)
+        REPORT(reporter, NULL, "%s", error.text);
+    else if (guessed != NULL)
+        WARN(reporter, NULL,
+             "%s is not UTF-8 and was read as %s; if that is wrong, save it as UTF-8", name,
+             guessed);
+    if (guessed != NULL || strcspn(buffer_text(&bytes), "\x1A") < bytes.size)
+        *is_readable = false;
+    buffer_free(&bytes);
+    return ok;
+}
+
+/* The copy lies at the file's own path below the scratch folder, so that listed files include
+ * each other's copies. Returns that path, or NULL. */
+static char *write_copy(const struct command *command, const char *name, const struct buffer *text,
+                        struct error *error)
+{
+    struct buffer copy = {0};
+    buffer_add_text(&copy, "#line 1 \"");
+    for (const char *at = name; *at != '\0'; at++)
+        buffer_printf(&copy, strchr("\"\\\n", *at) != NULL ? "\\%03o" : "%c", *at);
+    buffer_add_text(&copy, "\"\n");
+    buffer_add(&copy, text->bytes, text->size);
+    char *home = path_folder(name);
+    char *absolute = realpath(home, NULL);
+    char *mirror = text_format("%s%s", command->scratch, absolute != NULL ? absolute : "");
+    char *path = path_join(mirror, path_name(name));
+    if (!folder_create(mirror, error) || !file_replace(path, copy.bytes, copy.size, error)) {
+        free(path);
+        path = NULL;
+    }
+    free(mirror);
+    free(absolute);
+    free(home);
+    buffer_free(&copy);
+    return path;
+}
+
+/* With a `text`, the compiler is given a copy that holds it. */
+static bool add_source(struct command *command, const char *name, const struct buffer *text,
+                       struct error *error)
+{
+    /* A leading - or @ would make it an option. */
+    char *path = text != NULL
+                     ? write_copy(command, name, text, error)
+                     : text_format("%s%s", strchr("-@", name[0]) != NULL ? "./" : "", name);
+    if (path == NULL)
+        return false;
+    if (text != NULL) {
+        add_word(command, text_copy("-iquote"));
+        add_word(command, path_folder(name));
+    }
+    if (path_has_suffix(name, ".c"))
+        add_word(command, path);
+    else
+        free(path);
+    return true;
+}
+
+/* The compiler reads only UTF-8, so if one file is anything else, it gets copies of all. */
+static bool add_sources(struct command *command, const struct toolchain_job *job,
+                        struct plc_reporter *reporter, struct error *error)
+{
+    struct buffer *texts = allocate(job->source_count, sizeof *texts);
+    bool is_readable = true;
+    bool ok = true;
+    for (size_t i = 0; i < job->source_count; i++)
+        ok &= decode(job->sources[i], &texts[i], &is_readable, reporter);
+    ok = ok || FAIL(error, "the sources could not be compiled");
+    for (size_t i = 0; i < job->source_count; i++) {
+        ok = ok && add_source(command, job->sources[i], is_readable ? NULL : &texts[i], error);
+        buffer_free(&texts[i]);
+    }
+    free(texts);
+    return ok;
+}
+
+static const char *from_environment(const char *variable, const char *otherwise)
+{
+    const char *value = getenv(variable);
+    return value != NULL && value[strspn(value, " \t")] != '\0' ? value : otherwise;
+}
+
+/* With the paths mapped away, the same sources give the same bytes wherever they are built. */
+static struct command command_begin(const char *scratch, const char *flags)
+{
+    struct command command = {array_grow(NULL, 0, sizeof(char *)), 0, scratch};
+    char *prefix = installed_path("");
+    char *here = realpath(".", NULL);
+    add_words(&command, from_environment("CC", "cc"));
+    add_words(&command, common_flags);
+    add_words(&command, flags);
+    add_words(&command, from_environment("PLC_CFLAGS", ""));
+    add_word(&command, text_format("-I%sinclude", prefix));
+    add_word(&command, text_format("-I%s", scratch));
+    add_word(&command, text_format("-ffile-prefix-map=%s=.", here != NULL ? here : "."));
+    add_word(&command, text_format("-ffile-prefix-map=%s=", scratch));
+    add_word(&command, text_format("-ffile-prefix-map=%s%s=.", scratch, here != NULL ? here : ""));
+    add_word(&command, text_format("-ffile-prefix-map=%sinclude=include", prefix));
+    free(here);
+    free(prefix);
+    return command;
+}
+
+/* Frees the command, and runs it first if it `is_ready`. */
+static bool command_end(struct command *command, bool is_ready, struct buffer *said,
+                        struct error *error)
+{
+    struct process_options options = {(const char *const *)command->words, NULL, NULL, 0, 0};
+    size_t before = said->size;
+    bool ok =
+        is_ready && (process_run(&options, SECONDS(600), said, error) ||
+                     FAIL(error, "the sources could not be compiled: %s%s", error->text,
+                          said->size > before ? "" : "; install gcc, or name a compiler in CC"));
+    for (size_t i = 0; i < command->count; i++)
+        free(command->words[i]);
+    free(command->words);
+    return ok;
+}
+
+static bool write_into(const char *folder, const char *name, const struct buffer *text,
+                       struct error *error)
+{
+    char *path = path_join(folder, name);
+    bool ok = file_write(path, text->bytes, text->size, error);
+    free(path);
+    return ok;
+}
+
+/* Generated C always compiles, so whatever is said of it is about the toolchain. */
+static bool compile_program(const struct toolchain_job *job, const char *scratch,
+                            struct buffer *said, struct error *error)
+{
+    struct buffer complaints = {0};
+    struct command command = command_begin(scratch, program_flags);
+    add_word(&command, path_join(scratch, "program.c"));
+    add_words(&command, "-o");
+    add_word(&command, path_join(scratch, "program.o"));
+    bool ok = command_end(&command,
+                          write_into(scratch, "program.c", job->program, error) &&
+                              write_into(scratch, "plc_pous.h", job->header, error),
+                          &complaints, error);
+    if (!ok && complaints.size > 0)
+        buffer_printf(said,
+                      "the program is correct, but the C compiler cannot build it; check CC and "
+                      "PLC_CFLAGS:\n%.2000s\n",
+                      complaints.bytes);
+    buffer_free(&complaints);
+    return ok;
+}
+
+static bool link_application(const struct toolchain_job *job, const char *scratch,
+                             struct plc_reporter *reporter, struct buffer *said,
+                             struct error *error)
+{
+    struct command command = command_begin(scratch, link_flags);
+    add_words(&command, "-x c");
+    bool is_ready = add_sources(&command, job, reporter, error);
+    add_words(&command, "-x none");
+    if (job->program != NULL)
+        add_word(&command, path_join(scratch, "program.o"));
+    add_words(&command, "-lm -o");
+    add_word(&command, text_copy(job->output));
+    return command_end(&command, is_ready, said, error);
+}
+
+bool toolchain_build(const struct toolchain_job *job, struct plc_reporter *reporter,
+                     struct buffer *said, struct error *error)
+{
+    char *scratch = scratch_create(error);
+    bool ok = scratch != NULL &&
+              (job->program == NULL || compile_program(job, scratch, said, error)) &&
+              link_application(job, scratch, reporter, said, error);
+    scratch_destroy(scratch);
+    return ok;
+}
