@@ -1,5 +1,5 @@
 name: template
-sources: [main.c]
+sources: [main.st]
 
 tasks:
   - name: control

@@ -1,6 +1,6 @@
 # A tank that drains all the time, and a pump that keeps its level between two marks.
 name: tank
-sources: [tank.c]
+sources: [tank.st]
 
 tasks:
   - name: control

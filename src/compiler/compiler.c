@@ -139,11 +139,14 @@ bool compile(const struct compilation *compilation, struct diagnostics *diagnost
         fail(&run, &error);
     }
     messages_flush(&run.messages, &diagnostics->reporter);
-    if (diagnostics->errors == 0)
+    bool is_whole = true;
+    for (size_t i = 0; run.has_st && i < run.setup.channel_count; i++)
+        is_whole &= !run.setup.channels[i].is_unread;
+    if (diagnostics->errors == 0 && is_whole)
         produce(&run, diagnostics);
     messages_flush(&run.messages, &diagnostics->reporter);
     buffer_free(&run.program);
     buffer_free(&run.header);
     arena_free(&run.arena);
-    return diagnostics->errors == 0;
+    return diagnostics->errors == 0 && is_whole;
 }

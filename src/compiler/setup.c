@@ -16,6 +16,7 @@ static void read_channels(const json_t *list, struct arena *arena, struct setup 
             arena_text(arena, json_text_at(channel, "name")),
             json_is_true(json_object_get(channel, "output")),
             json_is_true(json_object_get(channel, "digital")),
+            json_is_true(json_object_get(channel, "unread")),
         };
     }
 }

@@ -10,6 +10,7 @@
 struct setup_channel {
     const char *name;
     bool is_output, is_digital;
+    bool is_unread; /* its module has an error, which plcctl reports */
 };
 
 struct setup_task {

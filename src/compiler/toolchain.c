@@ -17,7 +17,8 @@
  * CPU; and a product is rounded before it is added, as on CPUs that could not do otherwise. */
 static const char *const common_flags = "-std=gnu11 -O2 -g -fPIC -fstack-clash-protection "
                                         "-fasynchronous-unwind-tables -ffp-contract=off";
-static const char *const program_flags = "-c -w -fno-math-errno -fno-semantic-interposition";
+/* Packing the stores to neighbouring BOOLs into one costs more instructions than it saves. */
+static const char *const program_flags = "-c -w -fno-math-errno -fno-tree-slp-vectorize";
 /* Integers wrap, as on other controllers. */
 static const char *const link_flags =
     "-shared -Wall -Werror=implicit-function-declaration "

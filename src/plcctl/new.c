@@ -14,7 +14,7 @@ static const struct {
     const char *template, *path;
 } files[] = {
     {"plc.yaml", "plc.yaml"},
-    {"main.c", "main.c"},
+    {"main.st", "main.st"},
     {"motor.yaml", "tests/motor.yaml"},
 };
 

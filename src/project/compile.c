@@ -12,6 +12,26 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+/* The names in modules that could not be read, so that using them is not one more error. */
+static void add_unread_channels(const struct project *project, const struct plc_node *node,
+                                bool is_channel, json_t *channels)
+{
+    const struct plc_node *name = node->kind == PLC_NODE_MAP ? plc_node_find(node, "name") : node;
+    if (is_channel && name != NULL && name->kind == PLC_NODE_TEXT &&
+        project_channel(project, name->text) == NULL)
+        json_array_append_new(
+            channels, json_pack("{s:o, s:b}", "name", json_text(name->text), "unread", true));
+    for (uint32_t i = 0; !is_channel && i < node->count; i++) {
+        const struct plc_node *item = node->items[i];
+        bool holds_channels =
+            node->kind == PLC_NODE_MAP && strcasecmp(node->keys[i]->text, "channels") == 0;
+        for (uint32_t c = 0; holds_channels && c < item->count; c++)
+            add_unread_channels(project, item->items[c], true, channels);
+        if (!holds_channels)
+            add_unread_channels(project, item, false, channels);
+    }
+}
+
 static json_t *describe_channels(const struct project *project)
 {
     json_t *channels = json_array();
@@ -23,6 +43,8 @@ static json_t *describe_channels(const struct project *project)
                                             "output", channel->hal.is_output, "digital",
                                             channel_is_digital(channel)));
     }
+    if (!project->has_sound_buses)
+        add_unread_channels(project, project->root, false, channels);
     return channels;
 }
 
@@ -59,9 +81,10 @@ struct files {
     char *plcc, *setup, *tasks, *application;
 };
 
-static bool run(const struct files *files, const char *folder, const struct plc_node *sources,
+static bool run(const struct files *files, const char *folder, const struct project *project,
                 struct diagnostics *diagnostics, struct error *error)
 {
+    const struct plc_node *sources = project->sources;
     const char *const options[] = {files->plcc,  "--setup", files->setup,       "--tasks",
                                    files->tasks, "-o",      files->application, "--"};
     const char **words = allocate(PLC_COUNT(options) + list_length(sources) + 1, sizeof *words);
@@ -72,7 +95,7 @@ static bool run(const struct files *files, const char *folder, const struct plc_
     bool ok = process_run(&(struct process_options){words, folder, NULL, 0, 0}, SECONDS(1200),
                           &diagnostics->text, error);
     free(words);
-    if (!ok && diagnostics->text.size > said) {
+    if (!ok && (diagnostics->text.size > said || !project->has_sound_buses)) {
         diagnostics->errors++;
         error->text[0] = '\0';
     }
@@ -104,7 +127,7 @@ bool compile_sources(const char *folder, const struct project *project, struct b
               FAIL(&error, "plcc is not installed here, so build the project elsewhere and load "
                            "its bundle")) &&
              write_setup(project, files.setup, &error) &&
-             run(&files, folder, project->sources, diagnostics, &error) &&
+             run(&files, folder, project, diagnostics, &error) &&
              bundle_add_file(bundle, BUNDLE_APPLICATION, files.application, BUNDLE_SIZE_LIMIT,
                              &error);
         add_tasks(bundle, files.tasks);

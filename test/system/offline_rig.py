@@ -77,10 +77,16 @@ class Desk:
         self.write("plc.yaml", {"name": "test", "application": self.application(source), **keys})
 
     def motor(self):
-        """The project that `plcctl new` starts, with its application built already."""
-        self.plcctl("new", ".")
-        self.write("motor.so", Path(self.application("etc/template/main.c")).read_bytes())
+        """The project that `plcctl new` starts, with a twin in C that is built already."""
+        self.motor_in_c()
+        self.write("motor.so", Path(self.application("test/system/apps/motor.c")).read_bytes())
         self.edit("plc.yaml", "sources: [main.c]", "application: motor.so")
+
+    def motor_in_c(self, folder="."):
+        self.plcctl("new", folder)
+        (self.folder / folder / "main.st").unlink()
+        self.write(f"{folder}/main.c", (ROOT / "test/system/apps/motor.c").read_text())
+        self.edit(f"{folder}/plc.yaml", "[main.st]", "[main.c]")
 
     def edit(self, name, old, new):
         assert old in self.read(name)

@@ -44,6 +44,8 @@ def test_an_installation_works_without_the_tree_and_wherever_it_is_moved(desk):
     assert desk.run(moved / "bin/plcd", "--version").stdout.startswith("plcd ")
     desk.plcctl("new", ".")
     assert desk.json("test")["passed"] == 1
+    desk.write("main.c", (desk.root / "test/system/apps/motor.c").read_text())
+    desk.edit("plc.yaml", "main.st", "main.c")
     desk.edit("main.c", "= state;", '= state; plc_fault(task, "here");')
     assert "here at main.c:21 in cycle" in desk.refusal("sim")
 

@@ -81,16 +81,16 @@ def test_a_result_that_cannot_be_written_is_a_failure(desk):
 @pytest.mark.parametrize("name", ["mill", "-насос #1: \"a\" 'b'"])
 def test_a_new_project_checks_and_passes_its_scenario(desk, name):
     assert desk.json("new", "--", name) == {
-        "folder": name, "files": ["plc.yaml", "main.c", "tests/motor.yaml"]}
+        "folder": name, "files": ["plc.yaml", "main.st", "tests/motor.yaml"]}
     assert desk.json("check", "--", name) == {
         "project": name, "tasks": 1, "buses": 1, "channels": 4, "warnings": None}
     assert desk.plcctl("test", "--", name).stdout.endswith("1 passed, 0 failed\n")
 
 
 def test_new_overwrites_nothing(desk):
-    desk.write("a/main.c", "mine")
-    assert "a/main.c is there already" in desk.refusal("new", "a")
-    assert [path.name for path in (desk.folder / "a").iterdir()] == ["main.c"]
+    desk.write("a/main.st", "mine")
+    assert "a/main.st is there already" in desk.refusal("new", "a")
+    assert [path.name for path in (desk.folder / "a").iterdir()] == ["main.st"]
     (desk.folder / "plc.yaml").symlink_to("elsewhere.yaml")
     assert "plc.yaml is there already" in desk.refusal("new", ".")
 

@@ -84,8 +84,8 @@ def test_one_run_reports_the_errors_of_every_file(desk):
 
     everywhere = {"mill/plc.yaml:6", "mill/plc.yaml:18", "mill/modules/valve.yaml:5"}
     assert places() == everywhere | {"mill/plc.yaml:7"}
-    desk.edit("mill/main.c", "2000", "two_seconds")
-    assert places() == everywhere | {"main.c:23"}
+    desk.edit("mill/main.st", "T#2s", "two_seconds")
+    assert places() == everywhere | {"main.st:10"}
 
 
 @pytest.mark.parametrize("content, advice", [
@@ -149,7 +149,7 @@ SAVED = {
 
 @pytest.mark.parametrize("way", SAVED)
 def test_files_mean_the_same_however_they_were_saved(desk, way):
-    desk.plcctl("new", ".")
+    desk.motor_in_c()
     desk.edit("plc.yaml", '"desk"', "мельница")
     desk.edit("plc.yaml", "[main.c]", "[main.c, lib/delay.h]\n\t# a comment behind a tab")
     desk.edit("plc.yaml", "      - type: DIM713", "      - Valve\n      - type: DIM713")

@@ -390,6 +390,7 @@ static void declare_channel(struct checker *checker, const struct setup_channel 
     struct variable *variable =
         variable_new(checker, channel->name, (struct place){0}, STORAGE_GLOBAL,
                      channel->is_digital ? TYPE(checker, BOOL) : TYPE(checker, REAL));
+    variable->type = channel->is_unread ? &checker->error : variable->type;
     variable->binding = channel->is_output ? PLC_BIND_OUTPUT : PLC_BIND_INPUT;
     variable->channel = channel->name;
     variable->channel_number = (uint32_t)(channel - checker->setup->channels) + 1;

@@ -1,0 +1,16 @@
+(* Fills the tank from the low mark to the high one. A lost sensor or an overflow stops the pump.
+   level, overflow_switch, pump and alarm_lamp are channels of plc.yaml. *)
+PROGRAM Tank
+VAR
+    low : REAL := 30.0;
+    high : REAL := 80.0;
+    filling : RS;
+    trouble : TOF;
+    starts : CTU_DINT;
+END_VAR
+
+// The alarm outlasts its cause by a second, so that a loose wire cannot rattle the pump.
+trouble(IN := overflow_switch OR NOT QUALITY(level), PT := T#1s, Q => alarm_lamp);
+filling(S := level < low, R1 := level > high OR alarm_lamp, Q1 => pump);
+starts(CU := pump);
+END_PROGRAM
