@@ -5,7 +5,8 @@ set -eu
 build_packages="gcc make libc6-dev libev-dev libyaml-dev libsqlite3-dev libjansson-dev
     libsodium-dev libdw-dev"
 # gcc brings the sanitizers' libraries with it.
-test_packages="libcmocka-dev python3-pytest autoconf rt-tests valgrind util-linux"
+test_packages="libcmocka-dev python3-pytest python3-pytest-xdist autoconf rt-tests valgrind
+    util-linux"
 lint_packages="clang-format clang-tidy flake8 shellcheck"
 
 usage() {

@@ -1,7 +1,8 @@
 # Tests, benchmarks and linters; the Makefile includes this file.
 # PYTEST_FLAGS goes to pytest, as in: make check-system PYTEST_FLAGS='-x -k watchdog'
+# PYTEST_JOBS=0 runs the system tests one by one, in pytest's own process.
 
-.PHONY: check check-unit check-system check-kills check-asan check-tsan bench
+.PHONY: check check-unit check-system check-asan check-tsan bench
 .PHONY: lint lint-format lint-tidy lint-python lint-shell format
 
 # ---- Tests ----
@@ -9,6 +10,10 @@
 # One folder below $(BUILD), like the programs, so that installed_path() works in them.
 UNIT_TESTS := $(patsubst test/unit/%.c,$(BUILD)/test/%,$(wildcard test/unit/test_*.c))
 SIMULATOR_TESTS := $(filter $(BUILD)/test/test_sim%,$(UNIT_TESTS))
+THREADED_TESTS = $(patsubst test/unit/%.c,$(BUILD)/test/%,$(shell \
+	grep -lE 'thread_start|pthread_create|runner_start' test/unit/test_*.c))
+# ThreadSanitizer has nothing to find in the others.
+CHOSEN_TESTS := $(if $(filter thread,$(SANITIZE)),$(THREADED_TESTS),$(UNIT_TESTS))
 TEST_PLUGINS := $(patsubst test/plugins/%.c,$(BUILD)/test/%.so,$(wildcard test/plugins/*.c))
 
 $(BUILD)/obj/test/%.o: PROJECT_CPPFLAGS += -Itest
@@ -31,34 +36,36 @@ TEST_ENVIRONMENT = PLCD_BUILD=$(abspath $(BUILD)) PLCD_SANITIZE=$(SANITIZE) $(FI
 
 # A program's output is shown only if it fails. The time limit turns a deadlock into a failure.
 define run_unit_tests
-@failed=; for test in $(UNIT_TESTS); do \
+@failed=; for test in $(CHOSEN_TESTS); do \
 	if $(TEST_ENVIRONMENT) timeout --foreground --verbose 300 $$test >$$test.log 2>&1; then \
 		echo "$${test##*/}: $$(grep -c '^\[ *OK ]' $$test.log) passed"; \
 	else cat $$test.log; failed="$$failed $${test##*/}"; fi; \
 done; [ -z "$$failed" ] || { echo "failed:$$failed"; exit 1; }
 endef
 
-run_system_tests = $(TEST_ENVIRONMENT) $(PYTHON) -m pytest test/system $(PYTEST_FLAGS)
+PYTEST_JOBS ?= auto
+run_system_tests = $(TEST_ENVIRONMENT) $(PYTHON) -m pytest test/system \
+	--numprocesses=$(PYTEST_JOBS) --maxprocesses=8 $(PYTEST_FLAGS)
 
 # Not the two targets below as prerequisites: under -j, tests would compete with the compiler.
-check: all $(UNIT_TESTS) $(TEST_PLUGINS)
+check: all $(CHOSEN_TESTS) $(TEST_PLUGINS)
 	$(run_unit_tests)
 	$(run_system_tests)
 
-check-unit: $(UNIT_TESTS) $(DRIVERS) $(DATA)
+check-unit: $(CHOSEN_TESTS) $(DRIVERS) $(DATA)
 	$(run_unit_tests)
 
 check-system: all $(TEST_PLUGINS)
 	$(run_system_tests)
 
-check-kills: all $(TEST_PLUGINS)
-	PLCD_KILLS=1000 $(TEST_ENVIRONMENT) $(PYTHON) -m pytest test/system/test_daemon_kills.py $(PYTEST_FLAGS)
-
+# -O1 compiles faster, and optimises fewer faulty accesses away.
 check-asan:
-	$(MAKE) BUILD=$(BUILD)/asan SANITIZE=address,undefined check
+	$(MAKE) BUILD=$(BUILD)/asan SANITIZE=address,undefined CFLAGS='-O1 -g' \
+		PYTEST_FLAGS="-m 'not tooling' $(PYTEST_FLAGS)" check
 
 check-tsan:
-	$(MAKE) BUILD=$(BUILD)/tsan SANITIZE=thread PYTEST_FLAGS="-m threaded $(PYTEST_FLAGS)" check
+	$(MAKE) BUILD=$(BUILD)/tsan SANITIZE=thread CFLAGS='-O1 -g' \
+		PYTEST_FLAGS="-m threaded $(PYTEST_FLAGS)" check
 
 # ---- Benchmarks ----
 

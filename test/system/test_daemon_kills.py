@@ -1,4 +1,4 @@
-"""Kills the runner at random moments. `make check-kills` does it 1,000 times."""
+"""Kills the runner at random moments."""
 import os
 import random
 import signal
@@ -8,7 +8,7 @@ import pytest
 
 from daemon_rig import SANITIZE, task, wait_for
 
-KILLS = int(os.environ.get("PLCD_KILLS", 40 if SANITIZE else 150))
+KILLS = 40 if SANITIZE else 1000
 SAFE_IMAGE = bytes(1024)
 WIDE_MODULE = """
 type: WIDE

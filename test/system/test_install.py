@@ -2,7 +2,10 @@
 import os
 import shutil
 
+import pytest
+
 pytest_plugins = ["offline_rig"]
+pytestmark = pytest.mark.tooling
 
 
 def copy_tree(desk):
@@ -23,17 +26,16 @@ def files_under(folder):
 def test_an_installation_works_without_the_tree_and_wherever_it_is_moved(desk):
     copy_tree(desk)
     prefix, stage = desk.folder.parent / "the prefix", desk.folder.parent / "stage"
-    make = ["make", "SANITIZE=" + os.environ.get("PLCD_SANITIZE", "")]
     desk.run("autoconf")
     desk.run("./configure", f"--prefix={prefix}", "CFLAGS=-O1 -DCONFIGURED")
-    assert "-DCONFIGURED" in desk.run(*make).stdout
+    assert "-DCONFIGURED" in desk.run("make").stdout
     assert not prefix.exists()
 
-    desk.run(*make, "install")
-    desk.run(*make, "install", f"DESTDIR={stage}")
+    desk.run("make", "install")
+    desk.run("make", "install", f"DESTDIR={stage}")
     assert {"bin/plcd", "bin/plcctl", "include/plc/hal.h"} <= files_under(prefix)
     assert files_under(stage / prefix.relative_to("/")) == files_under(prefix)
-    desk.run(*make, "uninstall", f"DESTDIR={stage}")
+    desk.run("make", "uninstall", f"DESTDIR={stage}")
     assert files_under(stage) == set()
 
     shutil.rmtree(desk.folder)
