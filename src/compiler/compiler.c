@@ -78,6 +78,7 @@ static void check(struct run *run)
     struct check_options options = {&run->setup, compilation->keeps_all};
     if (run->has_st)
         check_program(&sources.syntax, &options, &run->arena, &run->messages, &run->model);
+    name_index_free(&sources.syntax.lost_names);
 }
 
 /* The linker's words about a missing POU are put in ours. */

@@ -23,7 +23,7 @@ static bool read_bytes(struct sources *sources, const char *path, struct buffer 
     bool ok = file_read(path, SOURCE_SIZE_LIMIT, bytes, &error);
     if (!ok)
         add_error(sources->messages, (struct place){0}, "%s", error.text);
-    sources->syntax.is_damaged |= !ok;
+    sources->syntax.is_cut_short |= !ok;
     return ok;
 }
 
@@ -109,9 +109,8 @@ void sources_add_file(struct sources *sources, const char *path)
     if (sources->encoding == NULL && sources->syntax.code_page != known)
         add_warning(sources->messages, (struct place){0},
                     "the strings of %s are not UTF-8 and are shown as %s; to be sure, name the "
-                    "code page under "
-                    "encoding: in plc.yaml",
+                    "code page under encoding: in plc.yaml",
                     path, code_page);
-    sources->syntax.is_damaged |= !ok;
+    sources->syntax.is_cut_short |= !ok;
     buffer_free(&text);
 }

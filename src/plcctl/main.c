@@ -17,7 +17,8 @@ static const struct command {
     const char *usage, *summary, *details;
 } commands[] = {
     {"new", do_new, 1, 1, 0, "DIR", "start a project",
-     "Writes a plc.yaml, a C program and a scenario that work on the simulator.\n"},
+     "Writes a plc.yaml, a program in Structured Text and a scenario that work on the "
+     "simulator.\n"},
     {"check", do_check, 0, MANY, 0, "[PROJECT]", "find all that would refuse a load",
      "Compiles the sources, and checks plc.yaml against the application. Starts nothing.\n"},
     {"build", do_build, 0, MANY, BIT(OPTION_OUTPUT), "[PROJECT] [-o BUNDLE]",

@@ -183,6 +183,16 @@ static void check_inherited(struct checker *checker, struct pou *class, struct p
     check_signature(checker, method, model);
 }
 
+static bool overrides(struct checker *checker, const struct pou *class, const struct pou *method)
+{
+    bool found = class->base != NULL && implementation_in(checker, class->base, method) != NULL;
+    for (; class != NULL; class = class->base) {
+        for (uint32_t i = 0; !found && i < class->interfaces.count; i++)
+            found = implementation_in(checker, class->interfaces.items[i], method) != NULL;
+    }
+    return found;
+}
+
 static void check_method(struct checker *checker, struct pou *class, const struct pou *method)
 {
     const struct unit *unit = method->unit;
@@ -190,8 +200,7 @@ static void check_method(struct checker *checker, struct pou *class, const struc
         ERROR(checker, unit->body->place, "%s is only declared here, so it has no statements",
               method->name);
     if ((unit->modifiers & MODIFIER_OVERRIDE) && !class->is_damaged &&
-        (class->base == NULL || implementation_in(checker, class->base, method) == NULL) &&
-        class->interfaces.count == 0)
+        !overrides(checker, class, method))
         ERROR(checker, method->place, "%s overrides nothing", method->name);
     if (strcasecmp(unit->name, "FB_exit") == 0 || strcasecmp(unit->name, "FB_reinit") == 0)
         WARNING(checker, method->place, "%s is never called by the controller", unit->name);

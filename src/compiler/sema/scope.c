@@ -221,14 +221,20 @@ static void offer_qualified(const struct symbol *symbol, struct suggestion *sugg
              qualifier_of(symbol), symbol->name);
 }
 
-static bool may_have_been_lost(const struct checker *checker)
+static bool is_lost_global(const struct checker *checker, const char *name)
+{
+    return checker->syntax->is_cut_short ||
+           name_index_find(&checker->syntax->lost_names, 0, name) != NAME_ABSENT;
+}
+
+static bool may_have_been_lost(const struct checker *checker, const char *name)
 {
     for (const struct pou *pou = checker->context.scope; pou != NULL;
          pou = pou->owner != NULL && pou->owner != pou ? pou->owner : pou->base) {
         if (pou->is_damaged)
             return true;
     }
-    return checker->syntax->is_damaged;
+    return is_lost_global(checker, name);
 }
 
 void report_unknown(struct checker *checker, const struct node *name, const char *what,
@@ -236,7 +242,8 @@ void report_unknown(struct checker *checker, const struct node *name, const char
 {
     const struct pou *pou = checker->context.scope;
     uint32_t scope = pou != NULL ? pou->scope : SCOPE_GLOBAL;
-    if (may_have_been_lost(checker) || symbol_find(checker, scope, name->text, SYMBOL_UNKNOWN))
+    if (may_have_been_lost(checker, name->text) ||
+        symbol_find(checker, scope, name->text, SYMBOL_UNKNOWN))
         return;
     symbol_add(checker, scope, (struct symbol){SYMBOL_UNKNOWN, .name = name->text});
     struct suggestion suggestion = suggestion_for(name->text);
@@ -249,8 +256,10 @@ void report_unknown(struct checker *checker, const struct node *name, const char
     }
     if (kinds & SYMBOL_TYPE)
         offer_elementary(&suggestion);
-    if (kinds & SYMBOL_METHOD)
+    if (kinds & SYMBOL_METHOD) {
         offer_standard(&suggestion);
+        offer_conversions(&suggestion);
+    }
     if (kinds & SYMBOL_ENUMERATOR) {
         suggestion_offer(&suggestion, "TRUE");
         suggestion_offer(&suggestion, "FALSE");
@@ -262,7 +271,7 @@ void report_no_member(struct checker *checker, const struct node *name, const ch
                       struct pou *pou, uint32_t scope)
 {
     struct suggestion suggestion = suggestion_for(name->text);
-    bool is_damaged = pou == NULL && checker->syntax->is_damaged;
+    bool is_damaged = pou == NULL && is_lost_global(checker, name->text);
     for (const struct pou *each = pou; each != NULL; each = each->base)
         is_damaged |= each->is_damaged;
     for (uint32_t i = !is_damaged && may_suggest(checker) ? checker->symbols.count : 0; i-- > 0;) {

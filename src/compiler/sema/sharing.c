@@ -6,8 +6,10 @@ enum {
     WORD_SIZE = 4 /* what every supported CPU reads and writes in one piece */
 };
 
-static const char *title_of(const struct variable *variable)
+static const char *title_of(struct checker *checker, const struct variable *variable)
 {
+    if (variable->storage == STORAGE_MEMBER && variable->name != NULL)
+        return checker_format(checker, "%s.%s", variable->context.body->name, variable->name);
     return variable->name != NULL      ? variable->name
            : variable->channel != NULL ? variable->channel
                                        : "this";
@@ -38,13 +40,13 @@ static void report_writers(struct checker *checker, const struct variable *varia
     if (variable->binding == PLC_BIND_OUTPUT)
         ERROR(checker, place,
               "the output %s is written by the tasks %s and %s; an output has one writing task",
-              title_of(variable), first, second->name);
+              title_of(checker, variable), first, second->name);
     else
         WARNING(checker, place,
                 "%s is %s by the tasks %s and %s, so one may undo the other's work; let one task "
                 "write it",
-                title_of(variable), variable->storage == STORAGE_INSTANCE ? "called" : "written",
-                first, second->name);
+                title_of(checker, variable),
+                variable->storage == STORAGE_INSTANCE ? "called" : "written", first, second->name);
 }
 
 static void note(struct checker *checker, const struct use *use, const struct group *group,
@@ -129,8 +131,8 @@ void check_sharing(struct checker *checker)
             usage->writers.first->runs)
             WARNING(checker, usage->shared_at,
                     "the tasks %s and %s share %s, which is larger than a word, so one may see it "
-                    "half written; "
-                    "give each its own and join them under links: in plc.yaml",
-                    usage->users.first->name, usage->second_user->name, title_of(variable));
+                    "half written; give each its own and join them under links: in plc.yaml",
+                    usage->users.first->name, usage->second_user->name,
+                    title_of(checker, variable));
     }
 }

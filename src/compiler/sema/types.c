@@ -79,12 +79,32 @@ struct type *elementary_named(struct checker *checker, const char *name)
     return strcasecmp(name, "BIT") == 0 ? &checker->bit : NULL;
 }
 
+static const char *name_of_kind(unsigned kind)
+{
+    return kind == PLC_KIND_STRING    ? "STRING"
+           : kind == PLC_KIND_WSTRING ? "WSTRING"
+                                      : elementary[kind].name;
+}
+
 void offer_elementary(struct suggestion *suggestion)
 {
-    for (unsigned kind = PLC_KIND_BOOL; kind < PLC_KIND_STRING; kind++)
-        suggestion_offer(suggestion, elementary[kind].name);
-    suggestion_offer(suggestion, "STRING");
-    suggestion_offer(suggestion, "WSTRING");
+    for (unsigned kind = PLC_KIND_BOOL; kind <= PLC_KIND_WSTRING; kind++)
+        suggestion_offer(suggestion, name_of_kind(kind));
+}
+
+void offer_conversions(struct suggestion *suggestion)
+{
+    char name[32];
+    if (strcasestr(suggestion->given, "TO_") == NULL)
+        return;
+    for (unsigned to = PLC_KIND_BOOL; to <= PLC_KIND_WSTRING; to++) {
+        snprintf(name, sizeof name, "TO_%s", name_of_kind(to));
+        suggestion_offer(suggestion, name);
+        for (unsigned from = PLC_KIND_BOOL; from <= PLC_KIND_WSTRING; from++) {
+            snprintf(name, sizeof name, "%s_TO_%s", name_of_kind(from), name_of_kind(to));
+            suggestion_offer(suggestion, name);
+        }
+    }
 }
 
 struct type *integer_type(struct checker *checker, uint32_t size, bool is_signed)

@@ -17,6 +17,7 @@ void types_prepare(struct checker *checker);
 /* By any of its names; NULL if there is none. */
 struct type *elementary_named(struct checker *checker, const char *name);
 void offer_elementary(struct suggestion *suggestion);
+void offer_conversions(struct suggestion *suggestion);
 struct type *integer_type(struct checker *checker, uint32_t size, bool is_signed);
 struct type *string_type(struct checker *checker, enum plc_kind kind, uint32_t length);
 struct type *pointer_to(struct checker *checker, struct type *target);

@@ -89,7 +89,7 @@ void parse_configuration(struct parser *parser)
             parse_globals(parser);
         } else if (!accept(parser, TOKEN_END_RESOURCE) && !accept(parser, TOKEN_SEMICOLON)) {
             parser->is_lost = was_lost;
-            parser->syntax->is_damaged = true;
+            parser->has_lost_names = true;
             report_expected(parser, is_whole ? "TASK, PROGRAM, VAR_GLOBAL or END_CONFIGURATION"
                                              : "TASK or END_RESOURCE");
             if (at_boundary(parser))

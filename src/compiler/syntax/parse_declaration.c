@@ -262,16 +262,19 @@ static bool at_statement(const struct parser *parser)
     if (!at(parser, TOKEN_NAME) || (next != TOKEN_ASSIGN && next != TOKEN_OPEN))
         return false;
     /* It may also be a slip such as "x := INT;", but then END_VAR is the next closing word. */
-    const char *closing = memmem(parser->lexer.at, strnlen(parser->lexer.at, 4096), "END_", 4);
-    return closing == NULL ||
-           (strncmp(closing, "END_VAR", 7) != 0 && strncmp(closing, "END_STRUCT", 10) != 0);
+    const char *closing = parser->lexer.at;
+    for (size_t left = 4096; left > 0 && *closing != '\0' && strncasecmp(closing, "END_", 4) != 0;
+         left--)
+        closing++;
+    return strncasecmp(closing, "END_VAR", 7) != 0 && strncasecmp(closing, "END_STRUCT", 10) != 0;
 }
 
 static struct declaration **parse_declarations(struct parser *parser, struct declaration pattern,
                                                struct declaration **end, enum token_kind closing)
 {
     while (!at_end_of_declarations(parser) && !at_statement(parser)) {
-        if (!accept(parser, TOKEN_SEMICOLON))
+        mend_word(parser, closing, closing);
+        if (!at_end_of_declarations(parser) && !accept(parser, TOKEN_SEMICOLON))
             end = parse_line(parser, pattern, end);
         while (parser->is_lost && !at_end_of_declarations(parser) &&
                !accept(parser, TOKEN_SEMICOLON)) {

@@ -42,38 +42,6 @@ static struct node *parse_head(struct parser *parser, enum token_kind after)
     return node;
 }
 
-/* The closing word that the name at hand is a misspelling of, or TOKEN_END. */
-static enum token_kind misspelt_closing(const struct parser *parser)
-{
-    const struct token *token = &parser->token;
-    enum token_kind next = parser->next.kind;
-    if (token->kind != TOKEN_NAME || next == TOKEN_ASSIGN || next == TOKEN_DOT ||
-        next == TOKEN_OPEN_BRACKET || next == TOKEN_CARET || next == TOKEN_COLON ||
-        next == TOKEN_COMMA || next == TOKEN_DOTS)
-        return TOKEN_END;
-    if ((is_word(token, "ELSEIF") || is_word(token, "ELIF")) && parser->awaited[TOKEN_ELSIF] > 0)
-        return TOKEN_ELSIF;
-    for (unsigned kind = TOKEN_END_IF; next != TOKEN_OPEN && kind <= TOKEN_END_REPEAT; kind++) {
-        const char *tail = token_spelling(kind) + strlen("END_");
-        if (parser->awaited[kind] > 0 && strncasecmp(token->text, "END", 3) == 0 &&
-            strcasecmp(token->text[3] != '\0' ? token->text + 3 : token_spelling(next), tail) == 0)
-            return kind;
-    }
-    return TOKEN_END;
-}
-
-static void mend_closing(struct parser *parser)
-{
-    enum token_kind meant = misspelt_closing(parser);
-    if (meant == TOKEN_END)
-        return;
-    add_error(parser->lexer.messages, parser->token.place, "unknown word \"%s\"; did you mean %s?",
-              parser->token.text, token_spelling(meant));
-    if (is_word(&parser->token, "END"))
-        advance(parser);
-    parser->token.kind = meant;
-}
-
 static void close_clause(struct parser *parser, const struct clause *clause, enum token_kind kind)
 {
     if (!accept(parser, kind))
@@ -333,9 +301,9 @@ static struct clause *parse_clauses(struct parser *parser, struct node **labels)
     struct clause **end = &first;
     enter(parser);
     while (!at_boundary(parser) && (labels == NULL || *labels == NULL)) {
-        mend_closing(parser);
+        mend_word(parser, TOKEN_IF, TOKEN_RETURN);
         enum token_kind kind = parser->token.kind;
-        if (is_closing(kind) && parser->awaited[kind] > 0)
+        if (kind != TOKEN_NAME && parser->awaited[kind] > 0)
             break;
         if (is_closing(kind) || at_section(parser) || kind == TOKEN_END_VAR) {
             skip_stray(parser);
@@ -352,7 +320,7 @@ static struct clause *parse_clauses(struct parser *parser, struct node **labels)
     return first;
 }
 
-struct clause *parse_body(struct parser *parser)
+struct clause *parse_body(struct parser *parser, enum token_kind closing)
 {
-    return parse_clauses(parser, NULL);
+    return parse_until(parser, (enum token_kind[]){closing, TOKEN_END}, NULL);
 }

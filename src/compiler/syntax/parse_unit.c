@@ -91,7 +91,7 @@ static void parse_heading(struct parser *parser, struct unit *unit)
     if (!parser->is_lost && accept(parser, TOKEN_COLON) && unit->kind != UNIT_ACTION)
         unit->form = parse_form(parser);
     unit->is_damaged = parser->is_lost;
-    parser->syntax->is_damaged |= unit->name[0] == '\0';
+    parser->has_lost_names |= unit->name[0] == '\0';
     while (parser->is_lost && !at_section(parser) && !at_boundary(parser) &&
            parser->token.place.line == unit->place.line)
         advance(parser);
@@ -100,13 +100,17 @@ static void parse_heading(struct parser *parser, struct unit *unit)
     parse_using(parser);
 }
 
+static bool at_section_of(struct parser *parser, const struct unit *unit)
+{
+    mend_word(parser, TOKEN_VAR, TOKEN_VAR_GLOBAL);
+    return at_section(parser) && !at(parser, TOKEN_VAR_CONFIG) &&
+           (!at(parser, TOKEN_VAR_GLOBAL) || unit->kind == UNIT_PROGRAM);
+}
+
 static void parse_sections(struct parser *parser, struct unit *unit)
 {
     struct declaration **end = &unit->declarations;
-    while (*end != NULL)
-        end = &(*end)->next;
-    while (at_section(parser) && !at(parser, TOKEN_VAR_CONFIG) &&
-           (!at(parser, TOKEN_VAR_GLOBAL) || unit->kind == UNIT_PROGRAM)) {
+    while (at_section_of(parser, unit)) {
         end = parse_section(parser, end);
         accept(parser, TOKEN_SEMICOLON);
     }
@@ -115,7 +119,7 @@ static void parse_sections(struct parser *parser, struct unit *unit)
 static void parse_code(struct parser *parser, struct unit *unit, enum token_kind closing)
 {
     parse_sections(parser, unit);
-    unit->body = parse_body(parser);
+    unit->body = parse_body(parser, closing);
     if (accept(parser, closing))
         accept(parser, TOKEN_SEMICOLON);
 }
@@ -187,7 +191,7 @@ static void parse_pou(struct parser *parser, enum unit_kind kind, enum token_kin
     struct clause **end = &unit->body;
     do {
         parser->unit = unit;
-        for (*end = parse_body(parser); *end != NULL;)
+        for (*end = parse_body(parser, closing); *end != NULL;)
             end = &(*end)->next;
     } while (parse_member(parser));
     bool is_closing =
@@ -212,7 +216,7 @@ static void parse_type(struct parser *parser, const struct attribute *attributes
     if (!at(parser, TOKEN_END_TYPE) && unit->form->kind != FORM_STRUCT &&
         unit->form->kind != FORM_UNION)
         expect_semicolon(parser);
-    parser->syntax->is_damaged |= parser->is_lost;
+    parser->has_lost_names |= parser->is_lost;
     while (parser->is_lost && !at_boundary(parser))
         advance(parser);
 }
@@ -238,7 +242,7 @@ void parse_globals(struct parser *parser)
     do {
         end = parse_section(parser, end);
     } while (at(parser, TOKEN_VAR_GLOBAL) && parser->token.attributes == NULL);
-    parser->syntax->is_damaged |= unit->is_damaged;
+    parser->has_lost_names |= unit->is_damaged;
 }
 
 static void parse_units(struct parser *parser);
@@ -280,7 +284,7 @@ static void skip_unknown(struct parser *parser)
     if (suggestion.text[0] != '\0')
         syntax_error(parser, token->place, "unknown word \"%s\"%s", token->text, suggestion.text);
     report_expected(parser, "PROGRAM, FUNCTION, FUNCTION_BLOCK, TYPE or VAR_GLOBAL");
-    parser->syntax->is_damaged = true;
+    parser->has_lost_names = true;
     do {
         advance(parser);
     } while (
@@ -291,6 +295,8 @@ static void skip_unknown(struct parser *parser)
 static void parse_unit(struct parser *parser)
 {
     const struct token *token = &parser->token;
+    mend_word(parser, TOKEN_FUNCTION, TOKEN_PROGRAM);
+    mend_word(parser, TOKEN_VAR_GLOBAL, TOKEN_VAR_CONFIG);
     if (at(parser, TOKEN_FUNCTION))
         parse_pou(parser, UNIT_FUNCTION, TOKEN_END_FUNCTION);
     else if (at(parser, TOKEN_FUNCTION_BLOCK))
@@ -316,11 +322,22 @@ static void parse_unit(struct parser *parser)
         skip_unknown(parser);
 }
 
+/* Using a name that stood in a broken declaration is not one more error. */
+static void note_lost_names(struct parser *parser)
+{
+    const char *const *names = (const void *)parser->names.bytes;
+    for (size_t i = 0; parser->has_lost_names && i < parser->names.size / sizeof *names; i++)
+        name_index_add(&parser->syntax->lost_names, 0, names[i], 0);
+    buffer_truncate(&parser->names, 0);
+    parser->has_lost_names = false;
+}
+
 static void parse_units(struct parser *parser)
 {
     while (!at(parser, TOKEN_END) && (!at(parser, TOKEN_END_NAMESPACE) || parser->depth == 0)) {
         parser->is_lost = false;
         parse_unit(parser);
+        note_lost_names(parser);
     }
 }
 
@@ -336,9 +353,10 @@ void parse_file(struct syntax *syntax, const struct source_file *file, struct ar
     parser->next = lexer_next(&parser->lexer);
     parser->previous_end = parser->token.place;
     parse_units(parser);
-    syntax->is_damaged |= parser->lexer.was_cut_short;
+    syntax->is_cut_short |= parser->lexer.was_cut_short;
     if (parser->lexer.has_legacy_text)
         syntax->code_page = file->code_page;
     lexer_close(&parser->lexer);
+    buffer_free(&parser->names);
     free(parser);
 }

@@ -1,6 +1,8 @@
 /* Moves through the tokens, and reports what does not fit. */
 #include "compiler/syntax/parser.h"
 
+#include "base/suggest.h"
+
 #include <stdio.h>
 #include <string.h>
 
@@ -16,6 +18,8 @@ struct token advance(struct parser *parser)
     struct token left = parser->token;
     if (parser->unit != NULL && is_word(&left, "ENO") && parser->next.kind != TOKEN_ARROW)
         parser->unit->mentions_eno = true;
+    if (left.kind == TOKEN_NAME)
+        buffer_add(&parser->names, &left.text, sizeof left.text);
     parser->previous_end = left.end;
     parser->token = parser->next;
     parser->next = lexer_next(&parser->lexer);
@@ -104,6 +108,46 @@ void expect_semicolon(struct parser *parser)
     else
         report_expected(parser, "\";\"");
     parser->is_lost = !ends_here;
+}
+
+/* Whether what follows the name at hand lets it start a statement, a label or a declaration. */
+static bool may_be_variable(const struct parser *parser)
+{
+    const struct token *next = &parser->next;
+    if (next->kind == TOKEN_OPEN)
+        return !is_word(&parser->token, "ELSEIF") && !is_word(&parser->token, "ELIF");
+    if (next->kind == TOKEN_SEMICOLON)
+        return strncasecmp(parser->token.text, "END", 3) != 0;
+    if (next->kind == TOKEN_NAME)
+        return is_word(next, "AT") ||
+               (*parser->lexer.at == '=' &&
+                (is_word(next, "S") || is_word(next, "R") || is_word(next, "REF")));
+    return next->kind >= TOKEN_ASSIGN && next->kind <= TOKEN_MOD && next->kind != TOKEN_NOT;
+}
+
+void mend_word(struct parser *parser, enum token_kind first, enum token_kind last)
+{
+    if (!at(parser, TOKEN_NAME) || may_be_variable(parser))
+        return;
+    char word[2 * NAME_LIMIT];
+    bool is_split = is_word(&parser->token, "END") && parser->next.kind >= TOKEN_IF &&
+                    parser->next.place.line == parser->token.place.line;
+    snprintf(word, sizeof word, "%s %s", parser->token.text, is_split ? parser->next.text : "");
+    struct suggestion suggestion = suggestion_for(is_split ? word : parser->token.text);
+    enum token_kind meant = TOKEN_NAME;
+    for (unsigned kind = TOKEN_IF; kind < TOKEN_NAME; kind++) {
+        size_t distance = suggestion.distance;
+        if (parser->awaited[kind] > 0 || (kind >= first && kind <= last))
+            suggestion_offer(&suggestion, token_spelling(kind));
+        meant = suggestion.distance < distance ? kind : meant;
+    }
+    if (meant == TOKEN_NAME)
+        return;
+    add_error(parser->lexer.messages, parser->token.place, "unknown word \"%s\"%s",
+              suggestion.given, suggestion.text);
+    if (is_split)
+        advance(parser);
+    parser->token.kind = meant;
 }
 
 static void give_up(struct parser *parser, const char *complaint)

@@ -13,6 +13,8 @@ struct parser {
     uint32_t depth;
     bool is_lost; /* an error was reported, and no safe place to go on from is reached yet */
     uint32_t awaited[TOKEN_NAME]; /* how many open constructs each token would continue or end */
+    struct buffer names;          /* pointers to those read since the outermost unit began */
+    bool has_lost_names;          /* some of them may have been meant as global declarations */
     const struct node *space;
     struct unit *unit;  /* the one being read */
     struct unit *owner; /* what a method that stands by itself belongs to */
@@ -38,6 +40,10 @@ const char *expect_name(struct parser *parser, const char *what);
 /* A missing ";" at the end of a line is reported, but the parser is not lost. */
 void expect_semicolon(struct parser *parser);
 
+/* If the name at hand can only be a misspelling of an awaited word, or of one from `first` to
+ * `last`, reports it and goes on as if it had been that word. */
+void mend_word(struct parser *parser, enum token_kind first, enum token_kind last);
+
 /* False, with the rest of the file given up, past the limit. Call leave() in either case. */
 bool enter(struct parser *parser);
 void leave(struct parser *parser);
@@ -60,7 +66,8 @@ struct node *parse_arguments(struct parser *parser);
 /* An expression, or two with ".." between them. */
 struct node *parse_range(struct parser *parser);
 
-struct clause *parse_body(struct parser *parser);
+/* Leaves the `closing` word, which may be missing. */
+struct clause *parse_body(struct parser *parser, enum token_kind closing);
 
 struct form *parse_form(struct parser *parser);
 /* After ":=". */

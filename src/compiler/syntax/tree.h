@@ -3,6 +3,7 @@
 #ifndef COMPILER_SYNTAX_TREE_H
 #define COMPILER_SYNTAX_TREE_H
 
+#include "base/name_index.h"
 #include "compiler/syntax/token.h"
 
 enum node_kind {
@@ -176,7 +177,9 @@ struct unit {
 struct syntax {
     struct unit *units, **end;
     const char *code_page; /* of the legacy bytes in its STRING literals, or NULL */
-    bool is_damaged;       /* a syntax error may have swallowed whole units */
+    bool is_cut_short;     /* a file, or the rest of one, could not be read */
+    struct name_index
+        lost_names; /* what a syntax error may have left undeclared; the owner frees it */
     bool has_configuration;
 };
 
