@@ -195,9 +195,10 @@ bool symbols_find(const struct symbols *symbols, const char *path, struct variab
 {
     const char *at = path;
     const struct plc_member *global = take_global(symbols, &at);
-    const struct block *program =
-        global == NULL ? symbols_program(symbols, take_word(&at).text) : NULL;
-    if (program != NULL) {
+    uint32_t index =
+        global == NULL ? name_index_find(&symbols->names, 0, take_word(&at).text) : NAME_ABSENT;
+    if (index != NAME_ABSENT) {
+        const struct block *program = &symbols->blocks[index];
         *variable = (struct variable){program->type, program->offset, program, NULL, false};
     } else if (global != NULL) {
         *variable = block_member(symbols->globals, global);

@@ -50,7 +50,7 @@ void text_value_quote(const struct plc_type *type, const uint8_t *bytes, struct 
             buffer_printf(text, quote == '"' ? "$%04X" : "$%02X", first[1]);
         else if (length == 0 || *first < ' ' || *first == 0x7F || is_upper_control)
             buffer_printf(text, quote == '"' ? "$%04X" : "$%02X", *first), length = 1;
-        else if (*first == quote || *first == '$')
+        else if (*first == (uint8_t)quote || *first == '$')
             buffer_printf(text, "$%c", *first);
         else
             buffer_add(text, first, length);

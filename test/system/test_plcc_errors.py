@@ -187,7 +187,8 @@ DOUBTS = [
 
 
 @pytest.mark.parametrize("source, text", [
-    pytest.param(*row, id=row[1]) for row in SLIPS + MISSPELLINGS + MISTAKES + UNSUPPORTED + DOUBTS])
+    pytest.param(*row, id=row[1])
+    for row in SLIPS + MISSPELLINGS + MISTAKES + UNSUPPORTED + DOUBTS])
 def test_one_fault_gives_one_message_at_its_place(desk, source, text):
     assert_messages(desk, source, text)
 
@@ -263,7 +264,8 @@ TWO_WRITERS = "warning: g is written by the tasks fast and slow"
     (two_tasks("g : R_TRIG", "g(CLK := TRUE);", "¦g();"), [TWO_WRITERS]),
     (two_tasks("g : INT", "n := 1;", "A.¦n := 2;").replace(" VAR n", " VAR_INPUT n"),
      ["warning: A.n is written by the tasks fast and slow"]),
-    (two_tasks("g : LREAL", "g := 1;", "wide := ¦g;"), ["warning: the tasks fast and slow share g"]),
+    (two_tasks("g : LREAL", "g := 1;", "wide := ¦g;"),
+     ["warning: the tasks fast and slow share g"]),
     (two_tasks("g : ARRAY[1..3] OF INT", "n := g[1];", "¦g[n] := 1;"),
      ["warning: the tasks fast and slow share g"]),
     (two_tasks("g AT %QW0 : INT", "g := 1;", "¦g := 2;"), ["an output has one writing task"]),

@@ -35,7 +35,9 @@ char *checker_format(struct checker *checker, const char *format, ...)
 bool descend(struct checker *checker, struct place place)
 {
     if (checker->depth >= DEPTH_LIMIT) {
-        ERROR(checker, place, "this depends on a chain of declarations that is too long to follow");
+        ERROR(checker, place,
+              "this depends on a chain of declarations that takes more steps than the limit of %d",
+              DEPTH_LIMIT);
         return false;
     }
     checker->depth++;

@@ -74,8 +74,8 @@ static const char *path_of(struct checker *checker, const struct expression *pla
         return checker_format(checker, "%s.%s", outer, place->variable->name);
     if (outer != NULL && place->kind == EXPR_ELEMENT && is_constant(place->operands[1]))
         return checker_format(checker, "%s[%lld]", outer,
-                              (long long)((int64_t)place->operands[1]->value.integer +
-                                          place->operands[0]->type->first));
+                              (long long)place->operands[1]->value.integer +
+                                  place->operands[0]->type->first);
     return NULL;
 }
 

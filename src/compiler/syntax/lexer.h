@@ -5,6 +5,8 @@
 #include "base/name_index.h"
 #include "compiler/syntax/token.h"
 
+#define TOO_DEEP "this is nested deeper than the limit of 256 levels"
+
 /* One {IF} ... {END_IF}. */
 struct condition {
     struct place place;

@@ -177,7 +177,7 @@ struct form *parse_form(struct parser *parser)
     if (enter(parser))
         parse_form_into(parser, form);
     leave(parser);
-    if (parser->is_lost)
+    if (parser->is_lost || (at(parser, TOKEN_END) && parser->lexer.was_cut_short))
         form->kind = FORM_BROKEN;
     return form;
 }

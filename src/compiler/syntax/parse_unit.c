@@ -262,15 +262,12 @@ static void parse_namespace(struct parser *parser)
         name->height += outer->height;
     }
     parser->space = parser->is_lost ? outer : name;
-    if (enter(parser) && name->height <= NESTING_LIMIT)
+    if (enter(parser) && accept_depth(parser, name->height))
         parse_units(parser);
     leave(parser);
     parser->space = outer;
     if (!accept(parser, TOKEN_END_NAMESPACE))
-        syntax_error(parser, place,
-                     name->height <= NESTING_LIMIT
-                         ? "this NAMESPACE has no END_NAMESPACE"
-                         : "this is nested deeper than the limit of 256 levels");
+        syntax_error(parser, place, "this NAMESPACE has no END_NAMESPACE");
 }
 
 static void skip_unknown(struct parser *parser)

@@ -158,12 +158,16 @@ static void give_up(struct parser *parser, const char *complaint)
     parser->is_lost = true;
 }
 
+bool accept_depth(struct parser *parser, uint32_t depth)
+{
+    if (depth > NESTING_LIMIT)
+        give_up(parser, TOO_DEEP);
+    return depth <= NESTING_LIMIT;
+}
+
 bool enter(struct parser *parser)
 {
-    if (parser->depth++ <= NESTING_LIMIT)
-        return true;
-    give_up(parser, "this is nested deeper than the limit of 256 levels");
-    return false;
+    return accept_depth(parser, parser->depth++);
 }
 
 void leave(struct parser *parser)

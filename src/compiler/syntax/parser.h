@@ -44,7 +44,9 @@ void expect_semicolon(struct parser *parser);
  * `last`, reports it and goes on as if it had been that word. */
 void mend_word(struct parser *parser, enum token_kind first, enum token_kind last);
 
-/* False, with the rest of the file given up, past the limit. Call leave() in either case. */
+/* False, with the rest of the file given up, past the limit. */
+bool accept_depth(struct parser *parser, uint32_t depth);
+/* The same for one level more than are open. Call leave() in either case. */
 bool enter(struct parser *parser);
 void leave(struct parser *parser);
 

@@ -19,7 +19,7 @@ struct pragma {
     struct place place;
     const char *at;
     uint32_t depth;
-    bool is_understood;
+    bool is_understood, is_too_deep;
 };
 
 /* Attributes are free for tools to invent, but these ask for behaviour that plcc does not have. */
@@ -81,7 +81,8 @@ static bool evaluate_term(struct pragma *pragma)
     bool compares = take(pragma, "hasvalue");
     bool asks = compares || take(pragma, "defined");
     bool result = false;
-    pragma->is_understood &= take(pragma, "(") && ++pragma->depth <= NESTING_LIMIT;
+    pragma->is_too_deep |= ++pragma->depth > NESTING_LIMIT;
+    pragma->is_understood &= take(pragma, "(") && !pragma->is_too_deep;
     if (asks) {
         const char *value = value_of_define(pragma->lexer, take_text(pragma));
         const char *wanted = compares && take(pragma, ",") ? take_text(pragma) : NULL;
@@ -109,7 +110,9 @@ static bool evaluate(struct pragma *pragma)
 static bool evaluate_whole(struct pragma *pragma)
 {
     bool result = evaluate(pragma);
-    if (!pragma->is_understood || pragma->at[strspn(pragma->at, " \t\n")] != '\0')
+    if (pragma->is_too_deep)
+        add_error(pragma->lexer->messages, pragma->place, TOO_DEEP);
+    else if (!pragma->is_understood || pragma->at[strspn(pragma->at, " \t\n")] != '\0')
         add_error(pragma->lexer->messages, pragma->place,
                   "this condition is not supported; use defined (NAME) and hasvalue (NAME, 'text') "
                   "with NOT, AND and OR");
@@ -130,7 +133,7 @@ static bool follow_condition(struct pragma *pragma)
     if (!tests && !closes && !take(pragma, "ELSE"))
         return false;
     if (opens && lexer->condition_count == NESTING_LIMIT) {
-        lexer_give_up(lexer, pragma->place, "this is nested deeper than the limit of 256 levels");
+        lexer_give_up(lexer, pragma->place, TOO_DEEP);
         return true;
     }
     if (opens) {
