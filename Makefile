@@ -24,7 +24,10 @@ SUPERVISOR := $(call archives,daemon store project image base)
 
 PROGRAMS := $(BUILD)/bin/plcd $(BUILD)/bin/plcctl $(BUILD)/bin/plcc
 HELPERS := $(BUILD)/lib/plcd/plcd-runner $(BUILD)/lib/plcd/plcd-locate
-DRIVERS := $(patsubst hal/%/,$(BUILD)/lib/plcd/hal/%.so,$(wildcard hal/*/))
+# LEFT_OUT names the folders of plugins whose libraries ./configure did not find.
+plugins = $(patsubst $(1)/%/,$(BUILD)/lib/plcd/$(2)/%.so,$(filter-out $(LEFT_OUT),$(wildcard $(1)/*/)))
+DRIVERS := $(call plugins,hal,hal)
+SERVICES := $(call plugins,plugins,services)
 DATA := $(patsubst etc/%,$(BUILD)/share/plcd/%,$(wildcard etc/*.yaml etc/*/*.*)) \
 	$(patsubst %,$(BUILD)/%,$(wildcard include/plc/*.h include/plc/st/*.h)) \
 	$(patsubst src/%,$(BUILD)/share/plcd/%,$(wildcard src/library/*.st))
@@ -34,7 +37,7 @@ DATA := $(patsubst etc/%,$(BUILD)/share/plcd/%,$(wildcard etc/*.yaml etc/*/*.*))
 .SECONDARY:
 .DELETE_ON_ERROR:
 
-all: $(PROGRAMS) $(HELPERS) $(DRIVERS) $(DATA)
+all: $(PROGRAMS) $(HELPERS) $(DRIVERS) $(SERVICES) $(DATA)
 
 $(BUILD)/obj/%.o: %.c Makefile
 	@mkdir -p $(@D)
@@ -55,7 +58,11 @@ $(PROGRAMS) $(HELPERS):
 	@mkdir -p $(@D)
 	$(LINK) -o $@ $^ $(LIBRARIES) $(LIBS)
 
-$(BUILD)/lib/plcd/hal/%.so: $$(call objects,hal/$$*) $(call archives,base)
+$(BUILD)/lib/plcd/hal/%.so: $$(call objects,hal/$$*) $(call archives,modbus base)
+	@mkdir -p $(@D)
+	$(LINK) -shared -o $@ $^ $(LIBRARIES) $(LIBS)
+
+$(BUILD)/lib/plcd/services/%.so: $$(call objects,plugins/$$*) $(call archives,modbus base)
 	@mkdir -p $(@D)
 	$(LINK) -shared -o $@ $^ $(LIBRARIES) $(LIBS)
 
@@ -74,11 +81,11 @@ installed = $(patsubst $(BUILD)/%,%,$(1))
 install: all
 	for file in $(call installed,$(PROGRAMS) $(HELPERS)); do \
 		install -D -m 755 $(BUILD)/$$file "$(DESTDIR)$(prefix)/$$file" || exit; done
-	for file in $(call installed,$(DRIVERS) $(DATA)); do \
+	for file in $(call installed,$(DRIVERS) $(SERVICES) $(DATA)); do \
 		install -D -m 644 $(BUILD)/$$file "$(DESTDIR)$(prefix)/$$file" || exit; done
 
 uninstall:
-	for file in $(call installed,$(PROGRAMS) $(HELPERS) $(DRIVERS) $(DATA)); do \
+	for file in $(call installed,$(PROGRAMS) $(HELPERS) $(DRIVERS) $(SERVICES) $(DATA)); do \
 		rm -f "$(DESTDIR)$(prefix)/$$file"; done
 
 clean:

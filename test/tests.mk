@@ -19,7 +19,7 @@ TEST_PLUGINS := $(patsubst test/plugins/%.c,$(BUILD)/test/%.so,$(wildcard test/p
 $(BUILD)/obj/test/%.o: PROJECT_CPPFLAGS += -Itest
 
 $(SIMULATOR_TESTS): $(call objects,hal/sim) $(call archives,base)
-$(filter-out $(SIMULATOR_TESTS),$(UNIT_TESTS)): $(call archives,plcctl runner) $(SUPERVISOR)
+$(filter-out $(SIMULATOR_TESTS),$(UNIT_TESTS)): $(call archives,plcctl runner modbus) $(SUPERVISOR)
 
 $(UNIT_TESTS): $(BUILD)/test/%: $(BUILD)/obj/test/unit/%.o
 	@mkdir -p $(@D)

@@ -245,3 +245,12 @@ bool schema_read(const struct plc_node *map, const char *what, const struct fiel
 {
     return schema_read_shared(map, what, fields, NULL, target, reporter);
 }
+
+bool schema_read_some(const struct plc_node *map, const char *what, const struct field *fields,
+                      void *target, struct plc_reporter *reporter)
+{
+    struct plc_node bare = *map;
+    bare.kind = PLC_NODE_EMPTY;
+    return schema_read_shared(map->kind == PLC_NODE_TEXT ? &bare : map, what, fields,
+                              (const char *const[]){"*", NULL}, target, reporter);
+}

@@ -41,6 +41,11 @@ bool schema_read(const struct plc_node *map, const char *what, const struct fiel
 bool schema_read_shared(const struct plc_node *map, const char *what, const struct field *fields,
                         const char *const *other_keys, void *target, struct plc_reporter *reporter);
 
+/* The same for a map whose other keys someone else has checked. A lone text, which is how a module
+ * with no settings is written, counts as a map with no keys. */
+bool schema_read_some(const struct plc_node *map, const char *what, const struct field *fields,
+                      void *target, struct plc_reporter *reporter);
+
 /* Reads one value as `field` describes it, into `value` itself. */
 bool schema_read_value(const struct plc_node *node, const struct field *field, void *value,
                        struct plc_reporter *reporter);
