@@ -66,7 +66,24 @@ static bool find_address(const struct project *project, const char *name, struct
                              error);
 }
 
-/* An address that no bus has, such as %MW4, stands for the variable that is located there. */
+static const struct plc_type *type_at(struct location location)
+{
+    static const struct plc_type bits[] = {
+        {PLC_KIND_BOOL, 1, .first_index = 0, .flags = PLC_TYPE_BIT},
+        {PLC_KIND_BOOL, 1, .first_index = 1, .flags = PLC_TYPE_BIT},
+        {PLC_KIND_BOOL, 1, .first_index = 2, .flags = PLC_TYPE_BIT},
+        {PLC_KIND_BOOL, 1, .first_index = 3, .flags = PLC_TYPE_BIT},
+        {PLC_KIND_BOOL, 1, .first_index = 4, .flags = PLC_TYPE_BIT},
+        {PLC_KIND_BOOL, 1, .first_index = 5, .flags = PLC_TYPE_BIT},
+        {PLC_KIND_BOOL, 1, .first_index = 6, .flags = PLC_TYPE_BIT},
+        {PLC_KIND_BOOL, 1, .first_index = 7, .flags = PLC_TYPE_BIT},
+    };
+    return location.width == 1 ? &bits[location.bit % 8]
+                               : elementary_type(PLC_KIND_BYTE + __builtin_ctz(location.width / 8));
+}
+
+/* An address that no bus has, such as %MW4, stands for the smallest variable that is located
+ * there, or for its part of that. */
 static bool find_located(const struct project *project, const struct linkage *linkage,
                          const char *name, struct target *target)
 {
@@ -77,18 +94,26 @@ static bool find_located(const struct project *project, const struct linkage *li
         !location_parse(name, project->addresses.addressing, &wanted, &ignored) ||
         (wanted.area != 'M' && project->bus_count > 0))
         return false;
-    struct literal address = location_format(wanted, project->addresses.addressing);
-    const struct plc_member *found = NULL;
+    struct variable variable = {0};
+    uint32_t least_width = UINT32_MAX;
     for (const struct plc_member *member = globals->type->members;
          member < globals->type->members + globals->type->count; member++) {
-        if (member->channel != NULL && strcasecmp(member->channel, address.text) == 0 &&
-            (found == NULL || member->size < found->size))
-            found = member;
+        struct location own;
+        if (member->channel == NULL ||
+            !location_parse(member->channel, project->addresses.addressing, &own, &ignored))
+            continue;
+        own.width = own.width > 1 ? 8 * member->size : 1;
+        if (own.area != wanted.area || own.bit > wanted.bit ||
+            own.bit + own.width < wanted.bit + wanted.width || own.width >= least_width)
+            continue;
+        least_width = own.width;
+        variable = block_member(globals, member);
+        variable.offset += wanted.bit / 8 - own.bit / 8;
+        variable.type = own.width > wanted.width ? type_at(wanted) : variable.type;
     }
-    struct variable variable = found != NULL ? block_member(globals, found) : (struct variable){0};
-    if (found != NULL)
+    if (variable.type != NULL)
         add_variable(target, linkage, &variable);
-    return found != NULL;
+    return variable.type != NULL;
 }
 
 /* A structure may be given in part, which a bus cannot take, so it counts as a variable only. */

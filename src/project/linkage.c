@@ -100,6 +100,8 @@ static void link_programs(struct linkage *linkage, uint32_t index, struct plc_re
         const struct block *program = default_program(symbols);
         if (program != NULL && linkage->project->task_count == 1)
             add_call(linkage, index, program, task->node, reporter);
+        else if (symbols->block_count == (symbols->globals != NULL))
+            REPORT(reporter, task->node, "there is nothing to run: the application has no PROGRAM");
         else
             report_unknown_program(symbols, task->node,
                                    "say what each task runs, as in \"programs: [Main]\"", reporter);

@@ -44,17 +44,18 @@ static bool has_own_member(const struct symbols *symbols, const char *program, c
     return block != NULL && find_member(symbols, block->type, take_word(&rest).text) != NAME_ABSENT;
 }
 
-/* A global may go by up to three words, as in List.speed or Motor.Start.calls. Moves past them. */
+/* A global may go by several words, as in List.speed or Motor.Start.calls. Moves past them. */
 static const struct plc_member *take_global(const struct symbols *symbols, const char **at)
 {
     const struct plc_member *found = NULL;
     const char *start = *at;
     const char *end = start;
     struct word first = take_word(&end);
-    int words = has_own_member(symbols, first.text, end) ? 0 : 3;
-    for (; words > 0; words--, end += 1 + strcspn(end + 1, ".[")) {
-        char name[3 * sizeof first.text];
-        snprintf(name, sizeof name, "%.*s", (int)MIN((size_t)(end - start), sizeof name), start);
+    if (has_own_member(symbols, first.text, end))
+        return NULL;
+    for (; end - start < SCOPED_NAME_SIZE; end += 1 + strcspn(end + 1, ".[")) {
+        char name[SCOPED_NAME_SIZE];
+        snprintf(name, sizeof name, "%.*s", (int)(end - start), start);
         const struct plc_member *global = find_global(symbols, name);
         *at = global != NULL ? end : *at;
         found = global != NULL ? global : found;
@@ -130,8 +131,9 @@ void symbols_suggest(const struct symbols *symbols, struct suggestion *suggestio
                 continue;
             snprintf(name, sizeof name, "%s%s%s", block->name ? block->name : "",
                      block->name ? "." : "", member);
-            /* The right member without its program is as close as a name can be. */
-            if (suggestion->distance > 0 && strcasecmp(member, suggestion->given) == 0) {
+            /* The right member without its program or scope is as close as a name can be. */
+            const char *bare = strrchr(member, '.') != NULL ? strrchr(member, '.') + 1 : member;
+            if (suggestion->distance > 0 && strcasecmp(bare, suggestion->given) == 0) {
                 suggestion->distance = 0;
                 snprintf(suggestion->text, sizeof suggestion->text, "; did you mean \"%.100s\"?",
                          name);

@@ -107,7 +107,7 @@ static bool add_names(struct reader *reader, uint32_t index, struct plc_member *
         return false;
     if (member->scope == NULL || member->name == NULL)
         return !is_qualified || garbled(reader);
-    char name[3 * (NAME_LIMIT + 1)];
+    char name[SCOPED_NAME_SIZE];
     snprintf(name, sizeof name, "%s.%s", member->scope, member->name);
     const char *whole = arena_text(&symbols->arena, name);
     name_index_add(&symbols->names, index + 1, whole, number);

@@ -13,6 +13,10 @@
 
 #define DATA_SIZE_LIMIT MIB(64)
 
+enum {
+    SCOPED_NAME_SIZE = 4 * (NAME_LIMIT + 1) /* a global's name after its scope */
+};
+
 struct block {
     const char *name; /* of the program, or NULL for the globals */
     const struct plc_type *type;

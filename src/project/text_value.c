@@ -13,9 +13,14 @@ bool kind_is_text(unsigned kind)
     return kind >= PLC_KIND_CHAR && kind <= PLC_KIND_WSTRING;
 }
 
+bool kind_is_wide(unsigned kind)
+{
+    return kind == PLC_KIND_WCHAR || kind == PLC_KIND_WSTRING;
+}
+
 static uint32_t width_of(const struct plc_type *type)
 {
-    return type->kind == PLC_KIND_WCHAR || type->kind == PLC_KIND_WSTRING ? 2 : 1;
+    return kind_is_wide(type->kind) ? 2 : 1;
 }
 
 static char quote_of(const struct plc_type *type)
@@ -36,12 +41,11 @@ void text_value_read(const struct plc_type *type, const uint8_t *bytes, struct b
         buffer_truncate(text, start), buffer_add(text, bytes, stored.length);
 }
 
-void text_value_quote(const struct plc_type *type, const uint8_t *bytes, struct buffer *text)
+static void add_escaped(const struct plc_type *type, const uint8_t *bytes, struct buffer *text)
 {
     struct buffer plain = {0};
     char quote = quote_of(type);
     text_value_read(type, bytes, &plain);
-    buffer_add(text, &quote, 1);
     for (size_t at = 0; at < plain.size;) {
         const uint8_t *first = (const uint8_t *)plain.bytes + at;
         size_t length = utf8_length(first, plain.size - at);
@@ -56,8 +60,31 @@ void text_value_quote(const struct plc_type *type, const uint8_t *bytes, struct 
             buffer_add(text, first, length);
         at += length;
     }
-    buffer_add(text, &quote, 1);
     buffer_free(&plain);
+}
+
+/* Half of a surrogate pair, which cutting a WSTRING can leave, has no UTF-8. */
+static void add_escaped_wide(const struct plc_type *type, const uint8_t *bytes, struct buffer *text)
+{
+    struct st_text stored = st_text(bytes, type->size / 2, 2);
+    for (uint32_t at = 0; at < stored.length;) {
+        const uint8_t *first = bytes + 2 * (size_t)at;
+        uint32_t start = at;
+        st_take_utf16(stored, &at);
+        if (at == start + 1 && (first[1] & 0xF8) == 0xD8)
+            buffer_printf(text, "$%02X%02X", first[1], first[0]);
+        else
+            add_escaped(&(struct plc_type){.kind = PLC_KIND_WSTRING, .size = 2 * (at - start)},
+                        first, text);
+    }
+}
+
+void text_value_quote(const struct plc_type *type, const uint8_t *bytes, struct buffer *text)
+{
+    char quote = quote_of(type);
+    buffer_add(text, &quote, 1);
+    (kind_is_wide(type->kind) ? add_escaped_wide : add_escaped)(type, bytes, text);
+    buffer_add(text, &quote, 1);
 }
 
 static bool add_characters(const struct plc_type *type, const char *text, size_t size,

@@ -8,6 +8,7 @@
 #include <plc/app.h>
 
 bool kind_is_text(unsigned kind);
+bool kind_is_wide(unsigned kind);
 
 /* Adds the characters. What is no character in the type's encoding stays as its bytes. */
 void text_value_read(const struct plc_type *type, const uint8_t *bytes, struct buffer *text);

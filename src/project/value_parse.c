@@ -176,7 +176,7 @@ static bool parse_members(const struct plc_type *type, const json_t *value, uint
 static bool parse_parts(const struct plc_type *type, const json_t *value, uint8_t *bytes,
                         uint8_t *mask, struct error *error)
 {
-    json_t *inside = json_is_string(value) ? aggregate_split(json_string_value(value)) : NULL;
+    json_t *inside = json_is_string(value) ? aggregate_split(type, json_string_value(value)) : NULL;
     bool ok = (type->kind == PLC_KIND_ARRAY ? parse_elements : parse_members)(
         type, inside != NULL ? inside : value, bytes, mask, error);
     json_decref(inside);

@@ -14,6 +14,7 @@ struct space {
     const char *name;
     uint32_t scope;
     struct space *parent;
+    const char *path; /* its name after those of the spaces around it */
 };
 
 enum symbol_kind {

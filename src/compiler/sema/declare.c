@@ -42,6 +42,11 @@ void place_global(struct checker *checker, struct variable *variable)
     list_add(checker->arena, &checker->model->globals, variable);
 }
 
+static const char *path_in(struct checker *checker, const struct space *space, const char *name)
+{
+    return space != NULL ? checker_format(checker, "%s.%s", space->path, name) : name;
+}
+
 static struct space *space_named(struct checker *checker, struct space *parent, const char *name)
 {
     uint32_t scope = parent != NULL ? parent->scope : SCOPE_GLOBAL;
@@ -49,7 +54,7 @@ static struct space *space_named(struct checker *checker, struct space *parent, 
     if (known != NULL && known->gives_way == checker->context.is_library)
         return known->space;
     struct space *space = NEW(checker, struct space);
-    *space = (struct space){name, checker->scope_count++, parent};
+    *space = (struct space){name, checker->scope_count++, parent, path_in(checker, parent, name)};
     symbol_add(checker, scope, (struct symbol){SYMBOL_SPACE, name, .space = space});
     return space;
 }
@@ -143,7 +148,7 @@ static void declare_global_variable(struct checker *checker, const struct declar
     struct variable *variable = variable_of(checker, declaration, STORAGE_GLOBAL);
     const struct space *space = checker->context.space;
     variable->context.body = checker->model->setup;
-    variable->scope_name = space != NULL ? space->name : NULL;
+    variable->scope_name = space != NULL ? space->path : NULL;
     variable->is_qualified = space != NULL && (is_qualified_only || checker->context.is_library);
     if (!checker->context.is_library)
         place_global(checker, variable);
@@ -206,7 +211,7 @@ static void add_variable(struct checker *checker, struct pou *pou, struct variab
     struct pou *holder = variable->section == SECTION_INST ? pou->owner : pou;
     if (variable->storage == STORAGE_GLOBAL) {
         variable->context.body = checker->model->setup;
-        variable->scope_name = pou->name;
+        variable->scope_name = path_in(checker, checker->context.space, pou->name);
         variable->is_qualified = true;
         if (!checker->context.is_library)
             place_global(checker, variable);

@@ -161,7 +161,7 @@ static const char *qualifier_of(const struct symbol *symbol)
 {
     if (symbol->kind == SYMBOL_ENUMERATOR && symbol->unit != NULL)
         return symbol->unit->name;
-    return symbol->context.space != NULL ? symbol->context.space->name : "";
+    return symbol->context.space != NULL ? symbol->context.space->path : "";
 }
 
 static struct symbol *find_unique(struct checker *checker, uint32_t scope, const char *name,

@@ -186,10 +186,13 @@ static struct node *parse_at(struct parser *parser)
 {
     if (parser->is_lost || !accept_word(parser, "AT"))
         return NULL;
-    if (at(parser, TOKEN_ADDRESS))
-        return parse_operand(parser);
-    report_expected(parser, "an address such as %IX0.1");
-    return NULL;
+    if (!at(parser, TOKEN_ADDRESS)) {
+        report_expected(parser, "an address such as %IX0.1");
+        return NULL;
+    }
+    struct node *address = node_new(parser, NODE_ADDRESS, parser->token.place, NULL, NULL);
+    address->text = advance(parser).text;
+    return address;
 }
 
 static struct declaration **parse_names(struct parser *parser, const struct declaration *pattern,
