@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 enum {
     EXIT_USAGE = 2
@@ -61,6 +62,14 @@ static int read_options(int count, char **arguments, struct compilation *compila
     return -1;
 }
 
+static bool are_one_file(const char *a, const char *b)
+{
+    struct stat left;
+    struct stat right;
+    return stat(a, &left) == 0 && stat(b, &right) == 0 && left.st_dev == right.st_dev &&
+           left.st_ino == right.st_ino;
+}
+
 static const char *complaint_about(const struct compilation *compilation, bool only_checks)
 {
     const char *outputs[] = {compilation->application, compilation->c_file, compilation->header,
@@ -69,7 +78,7 @@ static const char *complaint_about(const struct compilation *compilation, bool o
     for (size_t i = 0; i < compilation->source_count; i++) {
         has_st |= source_language(compilation->sources[i]) != LANGUAGE_C;
         for (size_t o = 0; o < PLC_COUNT(outputs); o++) {
-            if (outputs[o] != NULL && (strcmp(outputs[o], compilation->sources[i]) == 0 ||
+            if (outputs[o] != NULL && (are_one_file(outputs[o], compilation->sources[i]) ||
                                        source_language(outputs[o]) == LANGUAGE_ST))
                 return "an output would overwrite a source";
         }

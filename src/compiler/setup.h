@@ -17,6 +17,7 @@ struct setup_task {
     const char *name;
     const char **programs;
     size_t program_count;
+    bool is_event;
 };
 
 /* A zeroed setup is that of sources with no project. */

@@ -158,6 +158,11 @@ static void link_event(struct linkage *linkage, uint32_t index, struct plc_repor
     task->trigger_offset = variable.offset;
     if (variable.type->flags & PLC_TYPE_BIT)
         task->trigger_ignored = (uint8_t) ~(1U << variable.type->first_index);
+    const struct plc_node *owners_event = linkage->project->tasks[task->trigger_task].event;
+    /* A task that waits for this very edge cannot be the one that looks for it. */
+    if (variable.type->kind == PLC_KIND_BOOL && variable.root->binding != PLC_BIND_INPUT &&
+        owners_event != NULL && strcasecmp(owners_event->text, name->text) == 0)
+        task->trigger_task = linkage->project->fastest_task;
     if (variable.type->kind != PLC_KIND_BOOL)
         REPORT(reporter, name, "%s is not a BOOL, so it has no rising edge", name->text);
     else if (task->trigger_task == index && variable.root->binding == PLC_BIND_INPUT)

@@ -129,7 +129,9 @@ static const char *describe(struct emitter *emitter, struct type *type)
 
 static const char *program_of(const struct group *group)
 {
-    return group != NULL ? ((const struct variable *)group->instances.items[0])->name : NULL;
+    return group != NULL && group->instances.count > 0
+               ? ((const struct variable *)group->instances.items[0])->name
+               : NULL;
 }
 
 /* What a program declares at an address goes by the name of the program's instance. */

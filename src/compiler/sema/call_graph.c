@@ -64,6 +64,8 @@ static void finish(const struct walk *walk, struct pou *pou)
               "the locals of %s and of what it calls are larger than the limit of %zu MiB",
               pou->name, DATA_LIMIT / MIB(1));
     walk->checker->model->stack_size = MAX(walk->checker->model->stack_size, pou->stack_size);
+    walk->checker->model->needs_conversions |= pou->needs_conversions;
+    walk->checker->model->needs_code_page |= pou->needs_code_page;
     list_add(walk->checker->arena, &walk->checker->model->code, pou);
 }
 

@@ -326,6 +326,7 @@ struct pou {
     struct statement *body;
     struct label *end;
     bool names_data; /* a global or a program */
+    bool needs_conversions, needs_code_page;
     struct list calls, uses, temporaries, labels;
     uint32_t busy_temporaries, label_count;
     uint32_t frame_size, stack_size;
@@ -342,7 +343,8 @@ struct group {
     const char *name;
     uint32_t number;
     bool runs;
-    struct list instances;
+    struct list instances; /* none if the group stands for the fastest task, whichever that is */
+    bool is_event;
 };
 
 /* A task of the sources' CONFIGURATION. */
@@ -361,8 +363,8 @@ struct model {
     struct pou *setup;     /* of the globals */
     struct pou *overrides; /* the initial values of VAR_CONFIG, which come last */
     uint32_t globals_size, stack_size;
-    const char *code_page; /* of STRINGs; NULL for UTF-8 */
-    bool needs_conversions, needs_code_page;
+    const char *code_page;                   /* of STRINGs; NULL for UTF-8 */
+    bool needs_conversions, needs_code_page; /* some of the code does */
 };
 
 struct check_options {

@@ -116,6 +116,17 @@ static void check_types(struct checker *checker)
     }
 }
 
+static void check_channel_type(struct checker *checker, const struct variable *global)
+{
+    const struct setup_channel *channel = &checker->setup->channels[global->channel_number - 1];
+    const struct type *type = global->type;
+    if (global->binding != PLC_BIND_QUALITY && !channel->is_unread && !is_error(type) &&
+        !(channel->is_digital ? type->class == TYPE_BOOL : is_number(type)))
+        ERROR(checker, global->place, "%s is %s channel, so it must be a %s, not %s", global->name,
+              channel->is_digital ? "a digital" : "an analogue",
+              channel->is_digital ? "BOOL" : "number", describe_type(type).text);
+}
+
 /* Checking code may bring in more of a library, and with it more globals. */
 static void check_code(struct checker *checker)
 {
@@ -135,6 +146,8 @@ static void check_code(struct checker *checker)
             struct variable *global = model->globals.items[next_global++];
             struct expression *place = make_variable(checker, global, global->place);
             global->type = place->type;
+            if (global->channel_number != 0)
+                check_channel_type(checker, global);
             initialize_variable(checker,
                                 global->modifiers & MODIFIER_CONSTANT || global->name == NULL
                                     ? &constants

@@ -113,6 +113,10 @@ static void choose_owners(const struct list *variables)
         variable->owner = variable->group != NULL        ? variable->group
                           : usage->writers.first != NULL ? usage->writers.first
                                                          : usage->users.first;
+        /* Only its owner sees that a variable was set, and that may be what starts another task. */
+        if (variable->storage == STORAGE_GLOBAL && variable->type->size <= WORD_SIZE &&
+            !is_input(variable) && usage->writers.count == 0 && variable->owner->is_event)
+            variable->owner = NULL;
         variable->has_copies = is_input(variable) && usage->users.count > 1;
     }
 }

@@ -228,7 +228,7 @@ static struct group *add_group(struct checker *checker, const char *name, bool r
     if (groups->count == GROUP_LIMIT)
         return groups->items[groups->count - 1];
     struct group *group = NEW(checker, struct group);
-    *group = (struct group){name, groups->count, runs, {0}};
+    *group = (struct group){name, groups->count, .runs = runs};
     list_add(checker->arena, groups, group);
     return group;
 }
@@ -250,15 +250,31 @@ static void group_by_setup(struct checker *checker, const struct setup_task *tas
         if (symbol == NULL || symbol->variable->group != NULL)
             continue;
         group = group != NULL ? group : add_group(checker, task->name, true);
+        group->is_event = task->is_event;
         join(checker, group, symbol->variable);
     }
 }
 
 static void group_by_task(struct checker *checker, const struct task *task)
 {
-    struct group *group = task->instances.count > 0 ? add_group(checker, task->name, true) : NULL;
+    if (task->instances.count == 0)
+        return;
+    struct group *group = add_group(checker, task->name, true);
+    group->is_event = task->event != NULL;
     for (uint32_t i = 0; i < task->instances.count; i++)
         join(checker, group, task->instances.items[i]);
+}
+
+static void group_by_configuration(struct checker *checker)
+{
+    const struct list *tasks = &checker->model->tasks;
+    /* The first group reads the inputs that start event tasks, which is work for the fastest. */
+    for (uint32_t i = 0; i < tasks->count && checker->model->groups.count == 0; i++) {
+        if (((const struct task *)tasks->items[i])->event != NULL)
+            add_group(checker, "the fastest", false);
+    }
+    for (uint32_t i = 0; i < tasks->count; i++)
+        group_by_task(checker, tasks->items[i]);
 }
 
 void form_groups(struct checker *checker)
@@ -266,14 +282,8 @@ void form_groups(struct checker *checker)
     struct model *model = checker->model;
     for (size_t i = 0; i < checker->setup->task_count; i++)
         group_by_setup(checker, &checker->setup->tasks[i]);
-    /* The first group reads the inputs that start event tasks, so it should be a cyclic one. */
-    for (int is_event = 0; is_event <= 1 && checker->setup->task_count == 0; is_event++) {
-        for (uint32_t i = 0; i < model->tasks.count; i++) {
-            const struct task *task = model->tasks.items[i];
-            if ((task->event != NULL) == is_event)
-                group_by_task(checker, task);
-        }
-    }
+    if (checker->setup->task_count == 0)
+        group_by_configuration(checker);
     bool knows_tasks = model->groups.count > 0;
     const struct symbol *usual = symbol_find(checker, SCOPE_INSTANCES, "PLC_PRG", SYMBOL_PRIVATE);
     if (!knows_tasks && usual != NULL)

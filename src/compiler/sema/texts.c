@@ -39,11 +39,11 @@ static struct expression *change_width(struct checker *checker, struct expressio
 {
     if (text->type->kind == kind)
         return text;
-    struct model *model = checker->model;
-    model->needs_conversions = true;
-    model->needs_code_page = model->code_page != NULL;
+    struct pou *body = checker->context.body;
+    body->needs_conversions = true;
+    body->needs_code_page = checker->model->code_page != NULL;
     bool widens = kind == PLC_KIND_WSTRING;
-    struct expression *table = make_runtime(checker, model->needs_code_page ? "code_page" : "NULL",
+    struct expression *table = make_runtime(checker, body->needs_code_page ? "code_page" : "NULL",
                                             &checker->nothing, text->place);
     return make_text_helper(checker, widens ? "st_widen" : "st_narrow", kind,
                             (uint64_t)text->type->count * (widens ? 1 : 3), true, text->place,
@@ -88,7 +88,8 @@ static struct expression *spell(struct checker *checker, struct expression *valu
 {
     const struct type *type = value->type;
     struct place place = value->place;
-    checker->model->needs_conversions |= type->class != TYPE_CHAR && type->class != TYPE_BOOL;
+    checker->context.body->needs_conversions |=
+        type->class != TYPE_CHAR && type->class != TYPE_BOOL;
     switch (type->class) {
     case TYPE_BOOL:
         return make_choice(checker, value, constant_named(checker, "TRUE", place),
@@ -136,7 +137,7 @@ struct expression *convert_from_text(struct checker *checker, struct expression 
     struct place place = text->place;
     if (type->class == TYPE_CHAR)
         return first_character(checker, text, type);
-    checker->model->needs_conversions = true;
+    checker->context.body->needs_conversions = true;
     text = change_width(checker, text, PLC_KIND_STRING);
     if (type->class == TYPE_REAL)
         return make_helper(checker, "st_text_to_real", type, place,

@@ -178,6 +178,16 @@ static void add_attribute(struct pragma *pragma, const char *name)
     }
 }
 
+/* CoDeSys 2.3 exports each system event as {event_task : name,description,POU,FUNCTION ...}. */
+static void check_system_event(const struct pragma *pragma)
+{
+    const char *signature = strstr(pragma->at, ",FUNCTION ");
+    if (signature != NULL && signature[-1] != ',')
+        add_error(
+            pragma->lexer->messages, pragma->place,
+            "a POU that is called on a system event is not supported; call it from a program");
+}
+
 static void follow(struct pragma *pragma)
 {
     struct messages *messages = pragma->lexer->messages;
@@ -191,6 +201,8 @@ static void follow(struct pragma *pragma)
         add_define(pragma, true);
     else if (take(pragma, "undefine"))
         add_define(pragma, false);
+    else if (take(pragma, "event_task"))
+        check_system_event(pragma);
     else if (take(pragma, "error"))
         add_error(messages, pragma->place, "%.200s", take_text(pragma));
     else if (take(pragma, "warning") && !take(pragma, "disable") && !take(pragma, "restore"))
