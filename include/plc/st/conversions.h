@@ -124,7 +124,14 @@ static inline uint64_t st_text_to_integer(struct st_text text)
 static inline double st_text_to_real(struct st_text text, bool is_single)
 {
     struct st_literal literal = st_literal_of(text);
-    literal.text[strspn(literal.text, "+-.0123456789eE")] = '\0';
+    const char *word = literal.text + (literal.text[0] == '-' || literal.text[0] == '+');
+    if (word[strspn(word, "0123456789")] == '#') {
+        double size = (double)st_text_to_integer(st_text(word, (uint32_t)strlen(word), 1));
+        return literal.text[0] == '-' ? -size : size;
+    }
+    /* strtod() alone would also read C's hexadecimal numbers, and the start of "information". */
+    if (strcasecmp(word, "Inf") != 0 && strcasecmp(word, "NaN") != 0)
+        literal.text[strspn(literal.text, "+-.0123456789eE")] = '\0';
     return is_single ? strtof(literal.text, NULL) : strtod(literal.text, NULL);
 }
 

@@ -171,7 +171,7 @@ const char *name_of_type(struct emitter *emitter, struct type *type)
                              type->size / type->element->size);
     else if (*name == NULL && type->class == TYPE_OPEN_ARRAY)
         *name = define_array(emitter, "bounds", "st_i32", type->size / 4);
-    else if (*name == NULL)
+    else if (*name == NULL && type->pou != NULL)
         *name = define_record(emitter, type->pou);
     return *name;
 }

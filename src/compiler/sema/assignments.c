@@ -79,9 +79,10 @@ struct expression *check_borrowed(struct checker *checker, const struct node *no
     if (!fits && is_read_only) {
         struct sequence statements = {0};
         struct expression *value = convert(checker, read_value(checker, place), type);
-        place = make_temporary(checker,
-                               type->class == TYPE_STRING && !failed(value) ? value->type : type,
-                               node->place);
+        place = make_temporary(
+            checker,
+            type->class == TYPE_STRING && !failed(value) ? type_to_hold(checker, value) : type,
+            node->place);
         add_assignment(checker, &statements, place, value);
         note_use(checker, place, USE_ADDRESS);
         return make_sequence(checker, &statements, place);
@@ -138,22 +139,33 @@ static struct type *type_of_target(struct checker *checker, struct meaning *targ
     return &checker->error;
 }
 
-static void store(struct checker *checker, struct sequence *statements, struct meaning target,
-                  struct expression *value, struct place place)
+struct destination check_destination(struct checker *checker, const struct node *node)
 {
-    if (target.kind == MEANS_PROPERTY)
-        add_evaluation(checker, statements,
-                       make_call(checker, target.setter, target, &value, place));
-    else if (target.kind == MEANS_VALUE && !failed(value))
-        add_assignment(checker, statements, placed_at(checker, target.value, place), value);
+    struct meaning meaning = resolve(checker, node, WISH_VALUE, NULL);
+    struct type *type = type_of_target(checker, &meaning, node);
+    return (struct destination){meaning, type, node->place};
 }
 
-void store_into(struct checker *checker, struct sequence *statements, const struct node *target,
+static void store(struct checker *checker, struct sequence *statements, struct destination target,
+                  struct expression *value)
+{
+    struct meaning meaning = target.meaning;
+    if (meaning.kind == MEANS_PROPERTY) {
+        /* The value comes before the instance that has the property, as before any other place. */
+        if (value->has_effects || meaning.value->has_effects)
+            value = hold_value(checker, statements, value);
+        add_evaluation(checker, statements,
+                       make_call(checker, meaning.setter, meaning, &value, target.place));
+    } else if (meaning.kind == MEANS_VALUE && !failed(value)) {
+        add_assignment(checker, statements, placed_at(checker, meaning.value, target.place),
+                       meaning.value->has_effects ? make_snapshot(checker, value) : value);
+    }
+}
+
+void store_into(struct checker *checker, struct sequence *statements, struct destination target,
                 struct expression *value)
 {
-    struct meaning meaning = resolve(checker, target, WISH_VALUE, NULL);
-    struct type *type = type_of_target(checker, &meaning, target);
-    store(checker, statements, meaning, convert(checker, value, type), target->place);
+    store(checker, statements, target, convert(checker, value, target.type));
 }
 
 static void check_rebinding(struct checker *checker, struct sequence *statements,
@@ -175,7 +187,7 @@ static struct expression *check_set_or_reset(struct checker *checker, struct seq
     struct type *truth = TYPE(checker, BOOL);
     struct expression *condition =
         hold_value(checker, statements, check_as(checker, node->right, truth));
-    store_into(checker, &body, node->left,
+    store_into(checker, &body, check_destination(checker, node->left),
                make_integer(checker, truth, node->text[0] == 'S', node->place));
     add_if(checker, statements, placed_at(checker, condition, node->place), &body);
     return condition;
@@ -207,11 +219,11 @@ struct expression *check_assignment(struct checker *checker, struct sequence *st
         check_rebinding(checker, statements, node);
         return make_nothing(checker, node->place);
     }
+    struct destination target = check_destination(checker, node->left);
+    struct type *type = target.type;
     if (!is_wanted && node->mark == TOKEN_ASSIGN &&
-        check_guarded_call(checker, statements, node->right, node->left))
+        check_guarded_call(checker, statements, node->right, &target))
         return NULL;
-    struct meaning target = resolve(checker, node->left, WISH_VALUE, NULL);
-    struct type *type = type_of_target(checker, &target, node->left);
     struct expression *value = node->mark == TOKEN_ATTEMPT
                                    ? check_attempt(checker, statements, node, type)
                                    : check_as(checker, node->right, type);
@@ -220,6 +232,6 @@ struct expression *check_assignment(struct checker *checker, struct sequence *st
         add_assignment(checker, statements, held, value);
         value = held;
     }
-    store(checker, statements, target, value, node->left->place);
+    store(checker, statements, target, value);
     return value;
 }

@@ -95,6 +95,10 @@ struct expression *make_helper(struct checker *checker, const char *name, struct
 {
     struct expression *expression = make(checker, EXPR_HELPER, type, place, operands, count);
     expression->name = name;
+    for (size_t i = 0; i < expression->count; i++) {
+        if (has_later_effects(operands, count, i))
+            expression->operands[i] = make_snapshot(checker, operands[i]);
+    }
     return expression;
 }
 
@@ -191,14 +195,51 @@ struct expression *make_temporary(struct checker *checker, struct type *type, st
     return make_variable(checker, local, place);
 }
 
+struct type *type_to_hold(struct checker *checker, const struct expression *value)
+{
+    struct type *type = value->type;
+    return type->class == TYPE_STRING && type->count < SHORTEST_BUFFER && !is_constant(value)
+               ? string_type(checker, type->kind, SHORTEST_BUFFER)
+               : type;
+}
+
+bool has_later_effects(struct expression *const *operands, size_t count, size_t index)
+{
+    while (++index < count) {
+        if (operands[index] != NULL && operands[index]->has_effects)
+            return true;
+    }
+    return false;
+}
+
+/* Whether it lies in a temporary, where no call can reach it. */
+static bool is_private(const struct expression *value)
+{
+    if (value->kind == EXPR_HELPER)
+        return value->operands[0]->kind == EXPR_POINTER;
+    if (value->kind == EXPR_SEQUENCE)
+        return is_private(value->operands[0]);
+    return value->kind == EXPR_VARIABLE && value->variable->storage == STORAGE_LOCAL &&
+           value->variable->name == NULL;
+}
+
+struct expression *make_snapshot(struct checker *checker, struct expression *value)
+{
+    struct sequence statements = {0};
+    if (!type_is_aggregate(value->type) || is_private(value))
+        return value;
+    struct expression *held = hold_value(checker, &statements, value);
+    return make_sequence(checker, &statements, held);
+}
+
 struct expression *hold_value(struct checker *checker, struct sequence *statements,
                               struct expression *value)
 {
     if (is_constant(value) || failed(value))
         return value;
-    struct expression *held = make_temporary(checker, value->type, value->place);
+    struct expression *held = make_temporary(checker, type_to_hold(checker, value), value->place);
     add_assignment(checker, statements, held, value);
-    return with_nominal(checker, held, value->nominal);
+    return type_is_aggregate(value->type) ? held : with_nominal(checker, held, value->nominal);
 }
 
 struct expression *hold_place(struct checker *checker, struct sequence *statements,

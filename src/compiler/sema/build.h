@@ -9,6 +9,10 @@
 #define OPERANDS(...) \
     (struct expression *[]){__VA_ARGS__}, sizeof((void *[]){__VA_ARGS__}) / sizeof(void *)
 
+enum {
+    SHORTEST_BUFFER = 255 /* characters, for a string that is an intermediate result */
+};
+
 /* Statements being collected. A zeroed sequence is an empty one. */
 struct sequence {
     struct statement *first, *last;
@@ -55,6 +59,13 @@ struct expression *placed_at(struct checker *checker, const struct expression *e
 
 /* A local that lasts to the end of the statement. */
 struct expression *make_temporary(struct checker *checker, struct type *type, struct place place);
+/* Its own type, unless it is a string that may be longer than that says. */
+struct type *type_to_hold(struct checker *checker, const struct expression *value);
+/* Strings, arrays and structures are passed on by address. This is the value as it is now, for
+ * when a call may change its variable before it is used. */
+struct expression *make_snapshot(struct checker *checker, struct expression *value);
+/* Whether one of the operands after `index` could do that. */
+bool has_later_effects(struct expression *const *operands, size_t count, size_t index);
 /* These add what is needed so that the result can be used several times but is worked out once. */
 struct expression *hold_value(struct checker *checker, struct sequence *statements,
                               struct expression *value);

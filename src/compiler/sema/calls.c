@@ -52,7 +52,8 @@ static struct expression *aim_call(struct checker *checker, struct pou **callee,
 struct expression *make_call(struct checker *checker, struct pou *callee, struct meaning on,
                              struct expression **values, struct place place)
 {
-    uint32_t value_count = callee->type == NULL ? callee->parameters.count : 0;
+    const struct list *parameters = &callee->parameters;
+    uint32_t value_count = values != NULL ? parameters->count : 0;
     struct type *type = callee->result != NULL
                             ? complete(checker, type_of_variable(checker, callee->result))
                             : &checker->nothing;
@@ -60,8 +61,12 @@ struct expression *make_call(struct checker *checker, struct pou *callee, struct
     uint32_t count = 0;
     if (callee->owner != NULL)
         operands[count++] = aim_call(checker, &callee, on, place);
-    for (uint32_t i = 0; i < value_count; i++)
-        operands[count++] = values[i];
+    for (uint32_t i = 0; i < value_count; i++) {
+        const struct variable *parameter = parameters->items[i];
+        bool is_exposed =
+            parameter->section == SECTION_INPUT && has_later_effects(values, value_count, i);
+        operands[count++] = is_exposed ? make_snapshot(checker, values[i]) : values[i];
+    }
     struct expression *result =
         type_is_aggregate(type) ? make_temporary(checker, type, place) : NULL;
     if (result != NULL)
@@ -121,7 +126,7 @@ static void take_output(struct checker *checker, struct sequence *statements,
         placed_at(checker, read_value(checker, follow_reference(checker, output)), argument->place);
     if (argument->is_negated)
         output = apply_unary(checker, TOKEN_NOT, output, NULL, argument->place);
-    store_into(checker, statements, argument->right, output);
+    store_into(checker, statements, check_destination(checker, argument->right), output);
 }
 
 struct expression *call_with_arguments(struct checker *checker, struct meaning callee,
@@ -278,7 +283,7 @@ static const struct node *without(struct checker *checker, const struct node *ar
 
 /* Without a `target`, the result goes to a temporary that is zero if the call does not run. */
 static struct expression *call_guarded(struct checker *checker, struct sequence *statements,
-                                       const struct node *node, const struct node *target,
+                                       const struct node *node, const struct destination *target,
                                        struct type *hint)
 {
     struct type *truth = TYPE(checker, BOOL);
@@ -296,7 +301,7 @@ static struct expression *call_guarded(struct checker *checker, struct sequence 
     struct sequence run = {0};
     struct sequence skipped = {0};
     if (target != NULL) {
-        store_into(checker, &run, target, follow_reference(checker, result));
+        store_into(checker, &run, *target, follow_reference(checker, result));
     } else if (result->type->class <= TYPE_VOID) {
         add_evaluation(checker, &run, result);
         result = failed(result) ? result : make_nothing(checker, node->place);
@@ -319,11 +324,11 @@ static struct expression *call_guarded(struct checker *checker, struct sequence 
 }
 
 bool check_guarded_call(struct checker *checker, struct sequence *statements,
-                        const struct node *node, const struct node *target)
+                        const struct node *node, const struct destination *target)
 {
     bool is_guarded = argument_named(node, "EN") != NULL;
     if (is_guarded)
-        call_guarded(checker, statements, node, target, NULL);
+        call_guarded(checker, statements, node, target, target->type);
     return is_guarded;
 }
 

@@ -105,6 +105,8 @@ struct expression *apply_binary(struct checker *checker, enum token_kind mark,
                                 struct type *hint, struct place place);
 struct expression *apply_unary(struct checker *checker, enum token_kind mark,
                                struct expression *operand, struct type *hint, struct place place);
+/* False for all that is no integer. */
+bool may_be_negative(const struct expression *value);
 /* Converts both to a type that holds either. False, with an error, if there is none. */
 bool unify(struct checker *checker, struct expression **left, struct expression **right,
            struct type *hint);
@@ -125,7 +127,17 @@ struct expression *bind_reference(struct checker *checker, const struct node *no
 /* The variable itself. A value that is no variable is put in one if `is_read_only`. */
 struct expression *check_borrowed(struct checker *checker, const struct node *node,
                                   struct type *type, bool is_read_only);
-void store_into(struct checker *checker, struct sequence *statements, const struct node *target,
+
+/* The left side of an assignment: a variable or a property. */
+struct destination {
+    struct meaning meaning;
+    struct type *type;
+    struct place place;
+};
+
+struct destination check_destination(struct checker *checker, const struct node *node);
+/* Converts the value as an assignment would. */
+void store_into(struct checker *checker, struct sequence *statements, struct destination target,
                 struct expression *value);
 /* Returns the value that was assigned if `is_wanted`. */
 struct expression *check_assignment(struct checker *checker, struct sequence *statements,
@@ -136,8 +148,8 @@ struct expression *check_assignment(struct checker *checker, struct sequence *st
 struct expression *check_call(struct checker *checker, const struct node *node, struct type *hint);
 /* For a call with EN: adds it, and assigns its result to `target` only if it ran. */
 bool check_guarded_call(struct checker *checker, struct sequence *statements,
-                        const struct node *node, const struct node *target);
-/* `values` holds one expression, or NULL, for each parameter. */
+                        const struct node *node, const struct destination *target);
+/* `values` holds one expression, or NULL, for each parameter. It is NULL for a block or a GET. */
 struct expression *make_call(struct checker *checker, struct pou *callee, struct meaning on,
                              struct expression **values, struct place place);
 struct expression *call_with_arguments(struct checker *checker, struct meaning callee,

@@ -57,15 +57,24 @@ static struct type *hint_beside(const struct expression *other, struct type *oth
     return other->type->is_literal || asks_for_more ? otherwise : other->nominal;
 }
 
+/* In "Idle = state" the right side tells which Idle is meant, and in "NOT 1 AND mask" how many bits
+ * there are to invert. */
+static bool is_explained_by_right(struct checker *checker, const struct node *node,
+                                  const struct type *hint)
+{
+    const struct node *left = node->left;
+    if (left->kind == NODE_UNARY && left->mark == TOKEN_NOT && left->left->kind == NODE_INTEGER)
+        return hint == NULL || hint->class != TYPE_INTEGER;
+    return is_comparison(node->mark) && left->kind == NODE_NAME &&
+           symbol_look_up(checker, left->text, (struct place){0}, SYMBOL_VARIABLE) == NULL;
+}
+
 static struct expression *check_binary(struct checker *checker, const struct node *node,
                                        struct type *hint)
 {
     if (is_comparison(node->mark))
         hint = NULL;
-    /* In "Idle = state" the right side tells which Idle is meant. */
-    bool is_mirrored =
-        is_comparison(node->mark) && node->left->kind == NODE_NAME &&
-        symbol_look_up(checker, node->left->text, (struct place){0}, SYMBOL_VARIABLE) == NULL;
+    bool is_mirrored = is_explained_by_right(checker, node, hint);
     struct expression *first = check_value(checker, is_mirrored ? node->right : node->left, hint);
     struct expression *second =
         check_value(checker, is_mirrored ? node->left : node->right, hint_beside(first, hint));

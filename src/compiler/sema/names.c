@@ -333,6 +333,20 @@ static const struct space *list_with(struct checker *checker, const struct node 
                                                                                     : NULL;
 }
 
+/* In "phase.Idle", a variable does not hide the enumeration that is named like it. */
+static struct expression *enumerator_behind(struct checker *checker, const struct node *node,
+                                            const struct expression *variable)
+{
+    struct symbol *symbol =
+        node->left->kind == NODE_NAME && variable->type->pou == NULL
+            ? symbol_look_up(checker, node->left->text, (struct place){0}, SYMBOL_TYPE)
+            : NULL;
+    if (symbol == NULL || symbol->kind != SYMBOL_TYPE)
+        return NULL;
+    return find_enumerator(checker, mean_symbol(checker, symbol, NULL, WISH_TYPE, node->place).type,
+                           node->text, node->place);
+}
+
 static struct meaning resolve_member(struct checker *checker, const struct node *node,
                                      enum wish wish, unsigned kinds)
 {
@@ -344,7 +358,10 @@ static struct meaning resolve_member(struct checker *checker, const struct node 
         return member_of_space(checker, holder.space, node, wish, kinds);
     if (holder.kind == MEANS_TYPE)
         return member_of_type(checker, holder.type, node, wish);
-    return member_of_value(checker, holder, node, wish);
+    struct expression *enumerator =
+        holder.kind == MEANS_VALUE ? enumerator_behind(checker, node, holder.value) : NULL;
+    return enumerator != NULL ? means_value(enumerator)
+                              : member_of_value(checker, holder, node, wish);
 }
 
 struct meaning resolve(struct checker *checker, const struct node *node, enum wish wish,

@@ -51,9 +51,10 @@ static struct type *working_type(struct checker *checker, const struct expressio
     return integer_type(checker, size, is_signed);
 }
 
-static bool may_be_negative(const struct expression *value)
+bool may_be_negative(const struct expression *value)
 {
-    return value->type->is_signed && (!is_constant(value) || (int64_t)value->value.integer < 0);
+    return value->type->class == TYPE_INTEGER && value->type->is_signed &&
+           (!is_constant(value) || (int64_t)value->value.integer < 0);
 }
 
 static struct expression *compare_mixed(struct checker *checker, enum token_kind mark,

@@ -68,7 +68,8 @@ static void begin_call(struct checker *checker, struct sequence *statements, str
     }
     if (pou->eno != NULL)
         store_into(checker, statements,
-                   &(struct node){NODE_NAME, .place = pou->place, .text = "ENO"},
+                   check_destination(checker,
+                                     &(struct node){NODE_NAME, .place = pou->place, .text = "ENO"}),
                    make_integer(checker, TYPE(checker, BOOL), 1, pou->place));
 }
 

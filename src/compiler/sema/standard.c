@@ -214,13 +214,14 @@ struct expression *call_standard(struct checker *checker, const struct node *nam
 {
     struct standard_call call = {find_function(name->text), name->text, name->place, .hint = hint};
     struct conversion conversion = {0};
-    if (call.function == NULL && !read_conversion(checker, name->text, &conversion))
+    const struct standard_function *function = call.function;
+    if (function == NULL && !read_conversion(checker, name->text, &conversion))
         report_unknown_function(checker, name);
-    else if (order_arguments(checker, &call,
-                             call.function != NULL ? call.function->parameters : "IN", arguments))
+    else if (order_arguments(checker, &call, function != NULL ? function->parameters : "IN",
+                             arguments))
         return placed_at(checker,
-                         call.function != NULL ? call.function->check(checker, &call)
-                                               : check_conversion(checker, &call, conversion),
+                         function != NULL ? function->check(checker, &call)
+                                          : check_conversion(checker, &call, conversion),
                          name->place);
     skim_arguments(checker, arguments);
     return make_error(checker);

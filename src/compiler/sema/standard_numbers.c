@@ -143,6 +143,26 @@ static struct expression *check_shift(struct checker *checker, const struct stan
                                                            : result;
 }
 
+static bool is_beyond_signed(const struct expression *value)
+{
+    return value->type->class == TYPE_INTEGER && value->type->size == 8 && !value->type->is_signed;
+}
+
+/* No type holds both, but a ULINT holds the larger and a LINT the smaller. */
+static struct expression *pick_mixed(struct checker *checker, bool is_larger, struct expression *a,
+                                     struct expression *b, struct place place)
+{
+    struct sequence statements = {0};
+    struct type *type = integer_type(checker, 8, !is_larger);
+    a = hold_value(checker, &statements, a);
+    b = hold_value(checker, &statements, b);
+    struct expression *is_first =
+        apply_binary(checker, is_larger ? TOKEN_GREATER : TOKEN_LESS, a, b, NULL, place);
+    return make_sequence(
+        checker, &statements,
+        make_choice(checker, is_first, make_cast(checker, a, type), make_cast(checker, b, type)));
+}
+
 static struct expression *pick(struct checker *checker, const struct standard_call *call,
                                bool is_larger, struct expression *a, struct expression *b)
 {
@@ -150,6 +170,8 @@ static struct expression *pick(struct checker *checker, const struct standard_ca
         {"st_min_u32", "st_max_u32"},  {"st_min_u64", "st_max_u64"}, {"st_min_i32", "st_max_i32"},
         {"st_min_i64", "st_max_i64"},  {"st_min_f32", "st_max_f32"}, {"st_min_f64", "st_max_f64"},
         {"st_min_text", "st_max_text"}};
+    if ((is_beyond_signed(a) && may_be_negative(b)) || (is_beyond_signed(b) && may_be_negative(a)))
+        return pick_mixed(checker, is_larger, a, b, call->place);
     if (!unify(checker, &a, &b, call->hint))
         return make_error(checker);
     struct type *type = a->type->size >= b->type->size ? a->type : b->type;
@@ -196,6 +218,25 @@ static struct expression *check_limit(struct checker *checker, const struct stan
                          pick(checker, call, false, value, check_beside(checker, call, 2, value)));
 }
 
+/* Instances of different blocks, or 0 and 1, have in common only the type that is asked for. */
+static struct expression *as_alternative(struct checker *checker, struct expression *value,
+                                         struct type *hint)
+{
+    bool is_asked_for = hint != NULL && (hint->class == TYPE_INTERFACE ||
+                                         (hint->class == TYPE_BOOL && value->type->is_literal));
+    return is_asked_for ? convert(checker, value, hint) : value;
+}
+
+/* A choice between literals must not be unsigned just because they are small. */
+static struct expression *settle_alternative(struct checker *checker, struct expression *literal,
+                                             struct type *hint)
+{
+    struct expression *value = settle(checker, literal, hint);
+    if (value->type->size >= 4 || (hint != NULL && value->type == plain_type(checker, hint)))
+        return value;
+    return with_nominal(checker, make_cast(checker, value, TYPE(checker, DINT)), value->type);
+}
+
 /* SEL and MUX work out only the input that they give. */
 static struct expression *check_selection(struct checker *checker, const struct standard_call *call)
 {
@@ -206,14 +247,16 @@ static struct expression *check_selection(struct checker *checker, const struct 
                   : hold_value(checker, &statements,
                                check_count(checker, call->arguments[0], "the selector"));
     struct expression **values = arena_allocate(checker->arena, call->count, sizeof(void *));
-    struct expression *widest = values[1] = check_value(checker, call->arguments[1], call->hint);
+    struct expression *widest = values[1] =
+        as_alternative(checker, check_value(checker, call->arguments[1], call->hint), call->hint);
     for (uint32_t i = 2; i < call->count; i++) {
-        struct expression *other = values[i] = check_beside(checker, call, i, widest);
+        struct expression *other = values[i] =
+            as_alternative(checker, check_beside(checker, call, i, widest), call->hint);
         if (widest->type->is_literal && other->type->is_literal && !is_constant(selector) &&
             is_number(other->type)) {
             unify(checker, &widest, &other, call->hint);
-            widest = settle(checker, widest, call->hint);
-            other = settle(checker, other, call->hint);
+            widest = settle_alternative(checker, widest, call->hint);
+            other = settle_alternative(checker, other, call->hint);
         }
         if (!unify(checker, &widest, &other, call->hint))
             return make_error(checker);

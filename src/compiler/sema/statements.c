@@ -79,7 +79,7 @@ static struct expression *begin_counting(struct checker *checker, struct sequenc
               describe_type(counter->type).text);
     if (counter->type->class != TYPE_INTEGER || !check_writable(checker, counter))
         counter = make_error(checker);
-    counter = counting->counter = hold_place(checker, statements, counter);
+    counting->counter = counter;
     add_assignment(checker, statements, counter, check_as(checker, clause->from, counter->type));
     struct expression *zero = make_integer(checker, TYPE(checker, LINT), 0, clause->place);
     struct expression *limit = check_value(checker, clause->to, counter->type);

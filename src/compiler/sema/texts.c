@@ -4,7 +4,6 @@
 #include <string.h>
 
 enum {
-    SHORTEST_BUFFER = 255,
     OPERAND_LIMIT = 8,
 };
 
