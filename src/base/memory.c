@@ -77,6 +77,7 @@ void *arena_allocate(struct arena *arena, size_t count, size_t size)
         arena->blocks = block;
     }
     block->used += needed;
+    arena->size += needed;
     return (char *)block->bytes + block->used - needed;
 }
 
@@ -93,4 +94,5 @@ void arena_free(struct arena *arena)
         arena->blocks = block->next;
         free(block);
     }
+    arena->size = 0;
 }

@@ -19,6 +19,7 @@ __attribute__((returns_nonnull)) void *array_grow(void *array, size_t count, siz
 /* Memory that is freed all at once. A zeroed arena is an empty one. */
 struct arena {
     struct arena_block *blocks;
+    size_t size; /* of all that it has handed out */
 };
 
 __attribute__((returns_nonnull)) void *arena_allocate(struct arena *arena, size_t count,

@@ -8,7 +8,8 @@
 #include <string.h>
 
 enum {
-    KEPT_LIMIT = 200 /* of each level; more than are ever shown */
+    KEPT_LIMIT = 200, /* of each level; more than are ever shown */
+    MEMORY_LIMIT_MIB = 2048,
 };
 
 struct message {
@@ -34,7 +35,7 @@ void add_message(struct messages *messages, enum plc_level level, struct place p
 {
     size_t *count = level == PLC_ERROR ? &messages->errors : &messages->warnings;
     struct message message = {place, level, messages->count, ""};
-    if (*count >= KEPT_LIMIT)
+    if (*count >= KEPT_LIMIT || messages->is_closed)
         return;
     vsnprintf(message.text, sizeof message.text, format, values);
     if (is_repeated(messages, &message))
@@ -62,7 +63,17 @@ void add_warning(struct messages *messages, struct place place, const char *form
 
 bool messages_are_full(const struct messages *messages)
 {
-    return messages->errors >= KEPT_LIMIT;
+    return messages->errors >= KEPT_LIMIT || messages->is_closed;
+}
+
+bool must_stop(struct messages *messages, const struct arena *arena, struct place place)
+{
+    if (arena->size > MIB(MEMORY_LIMIT_MIB)) {
+        add_error(messages, place, "compiling this takes more memory than the limit of %d MiB",
+                  MEMORY_LIMIT_MIB);
+        messages->is_closed = true;
+    }
+    return messages_are_full(messages);
 }
 
 static int compare_messages(const void *a, const void *b)

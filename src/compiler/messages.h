@@ -4,6 +4,7 @@
 #define COMPILER_MESSAGES_H
 
 #include "base/diagnostics.h"
+#include "base/memory.h"
 
 struct source_file {
     const struct plc_source *text;
@@ -22,6 +23,7 @@ struct messages {
     struct message *items;
     size_t count;
     size_t errors, warnings;
+    bool is_closed; /* the work was given up, so further errors would be false ones */
 };
 
 void add_error(struct messages *messages, struct place place, const char *format, ...)
@@ -33,6 +35,10 @@ void add_message(struct messages *messages, enum plc_level level, struct place p
 
 /* True once further errors would not be shown, so that nobody works on them. */
 bool messages_are_full(const struct messages *messages);
+
+/* The same, after an error at `place` if the compilation has outgrown its memory. A short source
+ * can do that, as with a long initial value for a long list of names. */
+bool must_stop(struct messages *messages, const struct arena *arena, struct place place);
 
 /* Hands them over and empties the list. */
 void messages_flush(struct messages *messages, struct plc_reporter *reporter);

@@ -127,6 +127,12 @@ def test_16384_pous_and_16_mib_of_data_run(desk):
     translate(desk, desk.read("main.st").replace("F16282();", "F0();"))
 
 
+def test_thousands_of_namesakes_stay_apart(desk):
+    types = "".join(f"TYPE E{i} : (Idle := {i}) DINT; END_TYPE\n" for i in range(60000))
+    translate(desk, types + variable("ARRAY[E59999.Idle..59999] OF E7 := [Idle]"))
+    assert_refused_once(desk, types + variable("DINT := Idle"), "Idle is ambiguous")
+
+
 def test_a_source_over_64_mib_is_refused(desk):
     with open(desk.folder / "main.st", "wb") as source:
         source.truncate(64 * 2**20 + 1)

@@ -227,9 +227,10 @@ static void add_variable(struct checker *checker, struct pou *pou, struct variab
     struct symbol symbol = {SYMBOL_VARIABLE, variable->name, variable->place, .variable = variable,
                             .pou = holder};
     symbol_declare(checker, pou->scope, symbol, RIVAL_MEMBERS);
-    const struct attribute *alias =
-        variable->declaration ? find_attribute(variable->declaration->attributes, "alias") : NULL;
-    if (alias != NULL && checker->context.is_library) {
+    const struct attribute *alias = variable->declaration != NULL && checker->context.is_library
+                                        ? find_attribute(variable->declaration->attributes, "alias")
+                                        : NULL;
+    if (alias != NULL) {
         symbol.name = alias->value;
         symbol_add(checker, pou->scope, symbol);
     }

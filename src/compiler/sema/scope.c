@@ -34,6 +34,8 @@ char *checker_format(struct checker *checker, const char *format, ...)
 
 bool descend(struct checker *checker, struct place place)
 {
+    if (must_stop(checker->messages, checker->arena, place))
+        return false;
     if (checker->depth >= DEPTH_LIMIT) {
         ERROR(checker, place,
               "this depends on a chain of declarations that takes more steps than the limit of %d",
@@ -62,6 +64,15 @@ static struct symbol *first_named(const struct checker *checker, uint32_t scope,
     return index != NAME_ABSENT ? checker->symbols.items[index] : NULL;
 }
 
+/* Two bare names are ambiguous already, and more would only slow every search down. */
+static bool is_superfluous(const struct symbol *symbol, const struct symbol *others)
+{
+    unsigned count = 0;
+    for (; others != NULL; others = others->namesake)
+        count += others->kind == symbol->kind && others->gives_way == symbol->gives_way;
+    return count >= 2 && (symbol->original != NULL || symbol->kind == SYMBOL_ENUMERATOR);
+}
+
 struct symbol *symbol_add(struct checker *checker, uint32_t scope, struct symbol symbol)
 {
     struct symbol *added = NEW(checker, struct symbol);
@@ -72,7 +83,7 @@ struct symbol *symbol_add(struct checker *checker, uint32_t scope, struct symbol
     added->namesake = NULL;
     uint32_t first = name_index_add(&checker->names, scope, symbol.name, checker->symbols.count);
     list_add(checker->arena, &checker->symbols, added);
-    if (first != NAME_ABSENT) {
+    if (first != NAME_ABSENT && !is_superfluous(added, checker->symbols.items[first])) {
         struct symbol *head = checker->symbols.items[first];
         added->namesake = head->namesake;
         head->namesake = added;

@@ -241,7 +241,8 @@ static void check_clause(struct checker *checker, struct sequence *statements,
 void check_clauses(struct checker *checker, struct sequence *statements, const struct clause *list)
 {
     struct pou *pou = checker->context.body;
-    for (; list != NULL && !messages_are_full(checker->messages); list = list->next) {
+    for (; list != NULL && !must_stop(checker->messages, checker->arena, list->place);
+         list = list->next) {
         uint32_t busy = pou->busy_temporaries;
         check_clause(checker, statements, list);
         pou->busy_temporaries = busy;

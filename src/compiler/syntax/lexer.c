@@ -260,7 +260,7 @@ static void scan_mark(struct lexer *lexer, struct token *token)
 static void scan_token(struct lexer *lexer, struct token *token)
 {
     char first = *lexer->at;
-    if (first == '\0' || messages_are_full(lexer->messages)) {
+    if (first == '\0' || must_stop(lexer->messages, lexer->arena, token->place)) {
         token->kind = TOKEN_END;
         if (lexer->condition_count > 0 && !lexer->was_cut_short)
             lexer_give_up(lexer, lexer->conditions[0].place, "this {IF} has no {END_IF}");
