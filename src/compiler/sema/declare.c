@@ -360,7 +360,7 @@ static void declare_type(struct checker *checker, const struct unit *unit)
     struct form *form = unit->form;
     if (form->kind == FORM_STRUCT || form->kind == FORM_UNION)
         form->resolved = declare_record(checker, form, unit->name)->type;
-    else if (unit->extends != NULL)
+    else if (unit->extends != NULL && form->kind != FORM_BROKEN)
         ERROR(checker, unit->extends->place, "only a STRUCT can extend another type");
     declare_enumerators(checker, form);
     declare_global(checker, (struct symbol){SYMBOL_TYPE, unit->name, unit->place, .unit = unit},

@@ -76,6 +76,7 @@ void parse_configuration(struct parser *parser)
     while (!accept(parser, closing)) {
         bool was_lost = parser->is_lost;
         parser->is_lost = false;
+        mend_word(parser, TOKEN_VAR_GLOBAL, TOKEN_VAR_CONFIG);
         if (is_word(&parser->token, "RESOURCE")) {
             if (parser->next.kind == TOKEN_NAME && is_whole)
                 unit_add(parser, UNIT_RESOURCE, place)->name = parser->next.text;
@@ -87,7 +88,9 @@ void parse_configuration(struct parser *parser)
         } else if (at(parser, TOKEN_VAR_GLOBAL) || at(parser, TOKEN_VAR_CONFIG) ||
                    at(parser, TOKEN_VAR_ACCESS)) {
             parse_globals(parser);
-        } else if (!accept(parser, TOKEN_END_RESOURCE) && !accept(parser, TOKEN_SEMICOLON)) {
+        } else if (accept(parser, TOKEN_SEMICOLON)) {
+            parser->is_lost = was_lost;
+        } else if (!accept(parser, TOKEN_END_RESOURCE)) {
             parser->is_lost = was_lost;
             parser->has_lost_names = true;
             report_expected(parser, is_whole ? "TASK, PROGRAM, VAR_GLOBAL or END_CONFIGURATION"

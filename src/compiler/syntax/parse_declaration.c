@@ -239,6 +239,8 @@ static struct declaration **parse_line(struct parser *parser, struct declaration
         syntax_error(parser, parser->token.place, "an initial value follows \":=\", not \"=\"");
     struct node *initial =
         !parser->is_lost && accept(parser, TOKEN_ASSIGN) ? parse_initial(parser) : NULL;
+    if (form->kind != FORM_STRUCT && form->kind != FORM_UNION)
+        expect_semicolon(parser);
     for (struct declaration *each = *first; each != NULL; each = each->next) {
         each->form = form;
         each->initial = initial;
@@ -246,8 +248,6 @@ static struct declaration **parse_line(struct parser *parser, struct declaration
         if (parser->is_lost && (each->modifiers & MODIFIER_CONSTANT))
             each->form = NEW(parser, struct form);
     }
-    if (form->kind != FORM_STRUCT && form->kind != FORM_UNION)
-        expect_semicolon(parser);
     return end;
 }
 

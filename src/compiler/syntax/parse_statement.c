@@ -142,6 +142,7 @@ static void parse_repeat(struct parser *parser, struct clause *clause)
                                     : node_new(parser, NODE_BROKEN, clause->place, NULL, NULL);
     recover(parser, TOKEN_SEMICOLON);
     accept(parser, TOKEN_SEMICOLON);
+    mend_word(parser, TOKEN_END_REPEAT, TOKEN_END_REPEAT);
     if (has_condition || at(parser, TOKEN_END_REPEAT))
         close_clause(parser, clause, TOKEN_END_REPEAT);
 }
@@ -278,13 +279,13 @@ static void skip_stray(struct parser *parser)
 {
     struct token stray = parser->token;
     if (at_section(parser)) {
-        add_error(parser->lexer.messages, stray.place,
-                  "declarations must stand before the first statement");
-        parser->unit->is_damaged = true;
+        derail(parser, "must stand before the first statement");
         parse_section(parser, &(struct declaration *){NULL});
         return;
     }
-    if (!parser->unit->is_damaged)
+    if (stray.kind == TOKEN_END_VAR)
+        derail(parser, "has no VAR before it");
+    else if (!parser->unit->is_damaged)
         add_error(parser->lexer.messages, stray.place, "this %s belongs to nothing that is open",
                   token_spelling(stray.kind));
     advance(parser);
@@ -302,8 +303,9 @@ static struct clause *parse_clauses(struct parser *parser, struct node **labels)
     enter(parser);
     while (!at_boundary(parser) && (labels == NULL || *labels == NULL)) {
         mend_word(parser, TOKEN_IF, TOKEN_RETURN);
+        mend_opener(parser, (const char *[]){"METHOD", "PROPERTY", "ACTION", NULL});
         enum token_kind kind = parser->token.kind;
-        if (kind != TOKEN_NAME && parser->awaited[kind] > 0)
+        if (kind == TOKEN_NAME ? at_boundary(parser) : parser->awaited[kind] > 0)
             break;
         if (is_closing(kind) || at_section(parser) || kind == TOKEN_END_VAR) {
             skip_stray(parser);

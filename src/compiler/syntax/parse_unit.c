@@ -2,13 +2,12 @@
  * each in a text of its own, so a POU's closing word may be missing. */
 #include "compiler/syntax/parser.h"
 
-#include "base/suggest.h"
-
 #include <stdlib.h>
 
 static struct unit *unit_new(struct parser *parser, enum unit_kind kind, struct place place)
 {
     parser->unit = NEW(parser, struct unit);
+    parser->errors_before_unit = parser->lexer.messages->errors;
     *parser->unit = (struct unit){kind, .place = place, .space = parser->space};
     return parser->unit;
 }
@@ -86,6 +85,8 @@ static void parse_heading(struct parser *parser, struct unit *unit)
     unit->modifiers = parse_modifiers(parser);
     unit->place = parser->token.place;
     unit->name = expect_name(parser, "a name");
+    if (parser->token.place.line == unit->place.line)
+        mend_opener(parser, (const char *[]){"EXTENDS", "IMPLEMENTS", NULL});
     unit->extends = parse_name_list(parser, "EXTENDS");
     unit->implements = parse_name_list(parser, "IMPLEMENTS");
     if (!parser->is_lost && accept(parser, TOKEN_COLON) && unit->kind != UNIT_ACTION)
@@ -120,6 +121,7 @@ static void parse_code(struct parser *parser, struct unit *unit, enum token_kind
 {
     parse_sections(parser, unit);
     unit->body = parse_body(parser, closing);
+    unit->body = unit->is_derailed ? NULL : unit->body;
     if (accept(parser, closing))
         accept(parser, TOKEN_SEMICOLON);
 }
@@ -182,6 +184,15 @@ static bool parse_member(struct parser *parser)
     return true;
 }
 
+static bool skip_stray_closing(struct parser *parser)
+{
+    if (parser->token.kind < TOKEN_END_METHOD || parser->token.kind > TOKEN_END_SET)
+        return false;
+    derail(parser, "belongs to nothing that is open");
+    advance(parser);
+    return true;
+}
+
 static void parse_pou(struct parser *parser, enum unit_kind kind, enum token_kind closing)
 {
     struct unit *unit = unit_add(parser, kind, parser->token.place);
@@ -189,11 +200,14 @@ static void parse_pou(struct parser *parser, enum unit_kind kind, enum token_kin
     parse_heading(parser, unit);
     parse_sections(parser, unit);
     struct clause **end = &unit->body;
+    size_t errors_before = parser->errors_before_unit;
     do {
         parser->unit = unit;
+        parser->errors_before_unit = errors_before;
         for (*end = parse_body(parser, closing); *end != NULL;)
             end = &(*end)->next;
-    } while (parse_member(parser));
+    } while (parse_member(parser) || skip_stray_closing(parser));
+    unit->body = unit->is_derailed ? NULL : unit->body;
     bool is_closing =
         parser->token.kind >= TOKEN_END_FUNCTION && parser->token.kind <= TOKEN_END_INTERFACE;
     if (is_closing && !expect(parser, closing))
@@ -208,17 +222,23 @@ static void parse_type(struct parser *parser, const struct attribute *attributes
     parse_modifiers(parser);
     unit->name = expect_name(parser, "a type's name");
     unit->extends = parse_name_list(parser, "EXTENDS");
-    unit->form = !parser->is_lost && expect(parser, TOKEN_COLON) ? parse_form(parser)
-                                                                 : NEW(parser, struct form);
+    bool has_form = !parser->is_lost && expect(parser, TOKEN_COLON);
+    if (has_form)
+        mend_opener(parser, (const char *[]){"STRUCT", "UNION", NULL});
+    unit->form = has_form ? parse_form(parser) : NEW(parser, struct form);
     unit->form->unit = unit;
     if (!parser->is_lost && accept(parser, TOKEN_ASSIGN))
         unit->initial = parse_initial(parser);
     if (!at(parser, TOKEN_END_TYPE) && unit->form->kind != FORM_STRUCT &&
         unit->form->kind != FORM_UNION)
         expect_semicolon(parser);
-    parser->has_lost_names |= parser->is_lost;
+    parser->has_lost_names |= parser->is_lost || unit->is_damaged;
+    if (parser->is_lost)
+        unit->form->kind = FORM_BROKEN;
     while (parser->is_lost && !at_boundary(parser))
         advance(parser);
+    if (parser->is_lost && (accept(parser, TOKEN_END_STRUCT) || accept(parser, TOKEN_END_UNION)))
+        parser->is_lost = false;
 }
 
 static void parse_types(struct parser *parser)
@@ -272,16 +292,10 @@ static void parse_namespace(struct parser *parser)
 
 static void skip_unknown(struct parser *parser)
 {
-    static const char *const openers[] = {"PROGRAM",    "FUNCTION",  "FUNCTION_BLOCK", "TYPE",
-                                          "VAR_GLOBAL", "INTERFACE", "CONFIGURATION"};
     const struct token *token = &parser->token;
-    struct suggestion suggestion = suggestion_for(at(parser, TOKEN_NAME) ? token->text : "");
-    for (size_t i = 0; at(parser, TOKEN_NAME) && i < PLC_COUNT(openers); i++)
-        suggestion_offer(&suggestion, openers[i]);
-    if (suggestion.text[0] != '\0')
-        syntax_error(parser, token->place, "unknown word \"%s\"%s", token->text, suggestion.text);
     report_expected(parser, "PROGRAM, FUNCTION, FUNCTION_BLOCK, TYPE or VAR_GLOBAL");
     parser->has_lost_names = true;
+    parser->owner = NEW(parser, struct unit); /* takes the methods of what could not be read */
     do {
         advance(parser);
     } while (
@@ -294,6 +308,8 @@ static void parse_unit(struct parser *parser)
     const struct token *token = &parser->token;
     mend_word(parser, TOKEN_FUNCTION, TOKEN_PROGRAM);
     mend_word(parser, TOKEN_VAR_GLOBAL, TOKEN_VAR_CONFIG);
+    mend_opener(parser, (const char *[]){"TYPE", "CLASS", "INTERFACE", "NAMESPACE", "CONFIGURATION",
+                                         "METHOD", "PROPERTY", "ACTION", NULL});
     if (at(parser, TOKEN_FUNCTION))
         parse_pou(parser, UNIT_FUNCTION, TOKEN_END_FUNCTION);
     else if (at(parser, TOKEN_FUNCTION_BLOCK))
@@ -333,6 +349,7 @@ static void parse_units(struct parser *parser)
 {
     while (!at(parser, TOKEN_END) && (!at(parser, TOKEN_END_NAMESPACE) || parser->depth == 0)) {
         parser->is_lost = false;
+        parser->unit = NULL;
         parse_unit(parser);
         note_lost_names(parser);
     }

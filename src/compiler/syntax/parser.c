@@ -53,7 +53,7 @@ void syntax_error(struct parser *parser, struct place place, const char *format,
 {
     bool is_explained =
         at(parser, TOKEN_BROKEN) || (at(parser, TOKEN_END) && parser->lexer.was_cut_short);
-    if (!parser->is_lost && !is_explained) {
+    if (!parser->is_lost && !is_explained && (parser->unit == NULL || !parser->unit->is_derailed)) {
         va_list values;
         va_start(values, format);
         add_message(parser->lexer.messages, PLC_ERROR, place, format, values);
@@ -148,6 +148,33 @@ void mend_word(struct parser *parser, enum token_kind first, enum token_kind las
     if (is_split)
         advance(parser);
     parser->token.kind = meant;
+}
+
+void mend_opener(struct parser *parser, const char *const *words)
+{
+    if (!at(parser, TOKEN_NAME) || parser->next.kind != TOKEN_NAME || may_be_variable(parser) ||
+        at_boundary(parser))
+        return;
+    struct suggestion suggestion = suggestion_for(parser->token.text);
+    const char *meant = NULL;
+    for (; *words != NULL; words++) {
+        size_t distance = suggestion.distance;
+        suggestion_offer(&suggestion, *words);
+        meant = suggestion.distance < distance ? *words : meant;
+    }
+    if (meant == NULL || suggestion.distance == 0)
+        return;
+    add_error(parser->lexer.messages, parser->token.place, "unknown word \"%s\"%s",
+              suggestion.given, suggestion.text);
+    parser->token.text = meant;
+}
+
+void derail(struct parser *parser, const char *complaint)
+{
+    if (parser->lexer.messages->errors == parser->errors_before_unit)
+        add_error(parser->lexer.messages, parser->token.place, "this %s %s",
+                  token_spelling(parser->token.kind), complaint);
+    parser->unit->is_damaged = parser->unit->is_derailed = true;
 }
 
 static void give_up(struct parser *parser, const char *complaint)

@@ -16,7 +16,8 @@ struct parser {
     struct buffer names;          /* pointers to those read since the outermost unit began */
     bool has_lost_names;          /* some of them may have been meant as global declarations */
     const struct node *space;
-    struct unit *unit;  /* the one being read */
+    struct unit *unit; /* the one being read */
+    size_t errors_before_unit;
     struct unit *owner; /* what a method that stands by itself belongs to */
 };
 
@@ -43,6 +44,11 @@ void expect_semicolon(struct parser *parser);
 /* If the name at hand can only be a misspelling of an awaited word, or of one from `first` to
  * `last`, reports it and goes on as if it had been that word. */
 void mend_word(struct parser *parser, enum token_kind first, enum token_kind last);
+
+/* The same for keywords that are not reserved, and that a name follows. The list ends with NULL. */
+void mend_opener(struct parser *parser, const char *const *words);
+/* For a word that shows that the unit's parts were misread. Reports only the unit's first error. */
+void derail(struct parser *parser, const char *complaint);
 
 /* False, with the rest of the file given up, past the limit. */
 bool accept_depth(struct parser *parser, uint32_t depth);

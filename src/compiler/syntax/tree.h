@@ -170,7 +170,8 @@ struct unit {
     struct clause *body;
     struct unit *members; /* methods, actions and accessors */
     bool mentions_eno;
-    bool is_damaged; /* a syntax error may have swallowed declarations */
+    bool is_damaged;  /* a syntax error may have swallowed declarations */
+    bool is_derailed; /* its statements may be something else, so they are left out */
     struct unit *next;
 };
 
