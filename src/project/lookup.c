@@ -37,21 +37,21 @@ const struct block *symbols_program(const struct symbols *symbols, const char *n
     return index != NAME_ABSENT ? &symbols->blocks[index] : NULL;
 }
 
-static bool has_own_member(const struct symbols *symbols, const char *program, const char *rest)
+static bool has_member(const struct symbols *symbols, const struct plc_type *type, const char *rest)
 {
-    const struct block *block = symbols_program(symbols, program);
     rest += *rest == '.';
-    return block != NULL && find_member(symbols, block->type, take_word(&rest).text) != NAME_ABSENT;
+    return find_member(symbols, type, take_word(&rest).text) != NAME_ABSENT;
 }
 
-/* A global may go by several words, as in List.speed or Motor.Start.calls. Moves past them. */
+/* A global may go by several words, as in List.speed or Motor.Start.calls. Moves past them.
+ * A list is often named like a program or a global, whose own members then go first. */
 static const struct plc_member *take_global(const struct symbols *symbols, const char **at)
 {
     const struct plc_member *found = NULL;
     const char *start = *at;
     const char *end = start;
-    struct word first = take_word(&end);
-    if (has_own_member(symbols, first.text, end))
+    const struct block *program = symbols_program(symbols, take_word(&end).text);
+    if (program != NULL && has_member(symbols, program->type, end))
         return NULL;
     for (; end - start < SCOPED_NAME_SIZE; end += 1 + strcspn(end + 1, ".[")) {
         char name[SCOPED_NAME_SIZE];
@@ -59,7 +59,7 @@ static const struct plc_member *take_global(const struct symbols *symbols, const
         const struct plc_member *global = find_global(symbols, name);
         *at = global != NULL ? end : *at;
         found = global != NULL ? global : found;
-        if (*end != '.')
+        if (*end != '.' || (global != NULL && has_member(symbols, global->type, end)))
             break;
     }
     return found;

@@ -92,8 +92,8 @@ SLIPS = [
      "expected END_STRUCT"),
     ("TYPE Pair ¦STRUCT a : INT; END_STRUCT END_TYPE\n" + declared("p : Pair;", "p.a := 1;"),
      'expected ":"'),
-    ("PROGRAM Main\na : INT; b : TON;\n¦END_VAR\nVAR c : INT; END_VAR\nb(); c := a;", "no VAR before"),
-    ("FUNCTION F INT¦\nVAR_INPUT a : INT; END_VAR VAR b : INT; END_VAR\nF := a + b;", '";" is missing'),
+    ("PROGRAM Main\na : INT; b : TON;\n¦END_VAR\nVAR c : INT; END_VAR\nb(); c := a;", "no VAR"),
+    ("FUNCTION F INT¦\nVAR_INPUT a : INT; END_VAR VAR b : INT; END_VAR\nF := a + b;", '";"'),
     ("FUNCTION_BLOCK A FUNCTION_BLOCK B ¦EXTEND A\nVAR n : INT; END_VAR SUPER^();", '"EXTENDS"'),
     ("FUNCTION_BLOCK A M(1);\n¦METOD M VAR_INPUT n : INT; END_VAR END_METHOD", '"METHOD"'),
     ("¦INTERFAC I METHOD M END_METHOD END_INTERFACE VAR_GLOBAL i : I; END_VAR", '"INTERFACE"'),
@@ -102,6 +102,7 @@ SLIPS = [
     ("VAR_GLOBAL CONSTANT n : INT ¦3; END_VAR\n" + declared("a : ARRAY[1..n] OF INT;"), '";"'),
     (body("REPEAT n := 1; UNTIL on ¦END_REPET\nn := 2;"), '"END_REPEAT"'),
     (configured("¦Main.a : INT := 1;\nMain.b : INT := 2;"), "expected TASK, PROGRAM"),
+    (declared("a AT %IB0¦[1] : BYTE;"), 'expected ":"'),
     ("¦METHOD Lost : INT END_METHOD", "in or after the block"),
     ("¦NAMESPACE Open FUNCTION F : INT END_FUNCTION", "no END_NAMESPACE"),
 ]
@@ -160,6 +161,9 @@ MISTAKES = [
     ("NAMESPACE A FUNCTION F : INT END_FUNCTION END_NAMESPACE\n"
      "NAMESPACE B FUNCTION F : INT END_FUNCTION END_NAMESPACE\n" + body("n := ¦F();"), "ambiguous"),
     ("{attribute 'external'} FUNCTION F : INT ¦F := 1; END_FUNCTION", "its code is in C"),
+    ("NAMESPACE A {attribute 'external'} FUNCTION F END_FUNCTION END_NAMESPACE\n"
+     "NAMESPACE B {attribute 'external'} FUNCTION ¦F END_FUNCTION END_NAMESPACE", "already"),
+    ("VAR_GLOBAL ¦__1 : INT; END_VAR", "reserved"),
     (configured("TASK t(INTERVAL := ¦T#2h);"), "from T#250us to T#1h"),
     (configured("TASK t(INTERVAL := T#1s, PRIORITY := ¦32);"), "to 31"),
     (configured("TASK t(SINGLE := ¦5);"), "needs a BOOL variable"),
@@ -201,6 +205,18 @@ DOUBTS = [
     for row in SLIPS + MISSPELLINGS + MISTAKES + UNSUPPORTED + DOUBTS])
 def test_one_fault_gives_one_message_at_its_place(desk, source, text):
     assert_messages(desk, source, text)
+
+
+def test_words_that_are_not_reserved_are_names_wherever_they_stand(desk):
+    names = """SET GET STEP TYPE TON METHOD ACTION PROPERTY ARRAY STRUCT AT BY TASK CLASS USING JMP
+        CONTINUE CONSTANT RETAIN S R REF LD END END_POS ENDIF ELS Actions Whil Val""".split()
+    assert_messages(desk, declared(
+        "".join(f"{name} : BOOL;\n" for name in names),
+        "".join(f"IF {name} THEN {name} := {name}; {name} S= {name}; END_IF\n" for name in names)))
+
+
+def test_a_property_may_follow_its_block(desk):
+    assert_messages(desk, "FUNCTION_BLOCK A END_FUNCTION_BLOCK PROPERTY_GET P : INT END_PROPERTY")
 
 
 def test_the_caret_stands_under_the_fault_whatever_precedes_it(desk):

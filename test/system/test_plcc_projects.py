@@ -332,6 +332,12 @@ def test_a_fault_names_the_file_the_line_and_the_instance(desk, rig):
     wait_for(lambda: f"pump.st:6 in Pump, {instance}" in daemon.plcctl("faults").stdout)
 
 
+def test_a_fault_in_an_initial_value_names_its_file(desk):
+    desk.write("main.st", "VAR_GLOBAL zero : INT; END_VAR PROGRAM Main END_PROGRAM")
+    desk.write("rates.st", "VAR_GLOBAL\nrate : INT := 60 / zero;\nEND_VAR")
+    assert "division by zero at rates.st:2 " in desk.refusal("sim", "main.st", "rates.st")
+
+
 def test_an_endless_loop_is_a_fault_at_its_line(desk):
     write_project(desk, """PROGRAM Main VAR wait : TON; END_VAR
         wait(IN := TRUE, PT := T#1s);

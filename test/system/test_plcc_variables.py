@@ -49,6 +49,7 @@ SOURCE = """
 TYPE Phase : (Idle, Busy := 7); END_TYPE
 TYPE Flags : STRUCT a, b : BIT; n : INT; END_STRUCT END_TYPE
 TYPE Raw : UNION word : WORD; bytes : ARRAY[0..1] OF BYTE; END_UNION END_TYPE
+VAR_GLOBAL plant : Flags := (n := 7); n : INT := 8; END_VAR
 VAR_GLOBAL CONSTANT LIMIT : INT := 9; END_VAR
 VAR_GLOBAL speed : INT := 1; status AT %MW2 : WORD := 16#0100; ready AT %MX5.0 : BOOL; END_VAR
 {attribute 'qualified_only'} VAR_GLOBAL hidden : INT := 2; END_VAR
@@ -69,6 +70,7 @@ END_FUNCTION
 FUNCTION_BLOCK Device
 VAR delay : TON; END_VAR
 delay(IN := TRUE, PT := T#1s);
+METHOD Start VAR_INST tries : INT := 40; END_VAR END_METHOD
 END_FUNCTION_BLOCK
 
 FUNCTION_BLOCK Pump EXTENDS Device
@@ -82,7 +84,7 @@ END_METHOD
 END_FUNCTION_BLOCK
 
 PROGRAM Main
-VAR pumps : ARRAY[1..2] OF Pump; seen, counter : INT; END_VAR
+VAR pumps : ARRAY[1..2] OF Pump; seen, counter : INT; mark AT %MW9 : INT := 9; END_VAR
 VAR CONSTANT STEP : INT := 2; END_VAR
 pumps[2](); pumps[2].Start(); pumps[1].Start();
 pumps[2].flags[-1, 2].b := TRUE;
@@ -128,7 +130,9 @@ def test_every_variable_has_a_name(desk, bundle):
     expected = {
         "Main.pumps[2].delay.ET": "T#20ms", "main.PUMPS[1].Delay.et": "T#0ms",
         "Main.pumps[2].flags[-1,2].b": "TRUE", "Main.pumps[2].flags[-1][2].a": "FALSE",
-        "Main.pumps[1].Start__tries": "3", "Pump.Start.starts": "6", "Count.calls": "3",
+        "Main.pumps[1].Start__tries": "40", "Main.pumps[1].Start__tries_2": "3",
+        "plant.n": "7", "n": "8", "Main.mark": "9",
+        "Pump.Start.starts": "6", "Count.calls": "3",
         "speed": "1", "Plant.speed": "1", "Plant.hidden": "2", "lamp": "FALSE",
         "Site.Hall.Line.belt": "3", "Yard.Line.belt": "4",
         "Site.Hall.Line.Tally.n": "5", "Yard.Line.Tally.n": "6",

@@ -339,6 +339,18 @@ static void put_call(struct emitter *emitter, const struct expression *call)
     close_operands(emitter, operands);
 }
 
+/* Initial values can stand in any file. */
+static void put_site(struct emitter *emitter, struct place place)
+{
+    if (place.file == NULL || place.file == emitter->function->place.file) {
+        PUT(emitter, "ST_LINE(%u)", place.line);
+        return;
+    }
+    PUT(emitter, "({ static const struct st_pou pou = {");
+    add_c_string(&emitter->text, place.file->text->name, strlen(place.file->text->name));
+    PUT(emitter, ", \"%s\"}; ST_LINE(%u); })", emitter->function->name, place.line);
+}
+
 void put_value(struct emitter *emitter, const struct expression *expression)
 {
     expression = unaliased(expression);
@@ -378,7 +390,7 @@ void put_value(struct emitter *emitter, const struct expression *expression)
         put_address(emitter, expression->operands[0]);
         break;
     case EXPR_SITE:
-        PUT(emitter, "ST_LINE(%u)", expression->place.line);
+        put_site(emitter, expression->place);
         break;
     case EXPR_RUNTIME:
         PUT(emitter, "%s", expression->name);

@@ -193,6 +193,7 @@ static void put_switch(struct emitter *emitter, const struct pou *pou)
 void put_function(struct emitter *emitter, struct pou *pou)
 {
     const char *file = pou->place.file != NULL ? pou->place.file->text->name : "";
+    emitter->function = pou;
     put_line(emitter, "%s", "");
     begin_line(emitter, pou->place);
     put_heading(emitter, pou);

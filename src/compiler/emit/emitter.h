@@ -14,6 +14,7 @@ struct emitter {
     struct list known;
     bool is_header; /* its names are for people to type, so they get no "_" */
     uint32_t number;
+    const struct pou *function; /* the one being written */
 
     /* Where the C compiler believes that it is. */
     const struct source_file *file;

@@ -3,6 +3,7 @@
 #include "compiler/sema/code.h"
 
 #include <stdio.h>
+#include <string.h>
 
 enum symbol_kind method_symbol_kind(const struct pou *method)
 {
@@ -106,6 +107,62 @@ static void link_class(struct checker *checker, struct pou *pou)
     pou->linking = FINISHED;
 }
 
+/* A name is taken in the scope of the class that has it, and noted in those of its ancestors. */
+static bool take_name(struct name_index *names, const struct pou *class, const char *name)
+{
+    for (const struct pou *each = class; each != NULL; each = each->base) {
+        if (name_index_find(names, 2 * each->scope, name) != NAME_ABSENT)
+            return false;
+    }
+    if (name_index_find(names, 2 * class->scope + 1, name) != NAME_ABSENT)
+        return false;
+    name_index_add(names, 2 * class->scope, name, 0);
+    for (const struct pou *each = class->base; each != NULL; each = each->base)
+        name_index_add(names, 2 * each->scope + 1, name, 0);
+    return true;
+}
+
+static void name_members(struct checker *checker, struct name_index *names, const struct pou *class,
+                         bool of_methods)
+{
+    for (uint32_t i = 0; i < class->members.count; i++) {
+        struct variable *member = class->members.items[i];
+        if (member->name == NULL || (member->section == SECTION_INST) != of_methods)
+            continue;
+        if (!of_methods) {
+            if (strstr(member->name, "__") != NULL)
+                take_name(names, class, member->name);
+            continue;
+        }
+        const char *wanted =
+            checker_format(checker, "%.56s__%.56s", member->context.body->unit->name, member->name);
+        member->name = wanted;
+        for (uint32_t number = 2; !take_name(names, class, member->name); number++)
+            member->name = checker_format(checker, "%s_%u", wanted, number);
+    }
+}
+
+/* A VAR_INST is the member Method__name, with a number if a method that it overrides has one too.
+ */
+static void name_instance_variables(struct checker *checker)
+{
+    struct name_index names = {0};
+    uint32_t youngest = 0;
+    for (uint32_t i = 0; i < checker->pous.count; i++) {
+        const struct pou *pou = checker->pous.items[i];
+        name_members(checker, &names, pou, false);
+        youngest = MAX(youngest, pou->generation);
+    }
+    for (uint32_t generation = 0; generation <= youngest; generation++) {
+        for (uint32_t i = 0; i < checker->pous.count; i++) {
+            const struct pou *pou = checker->pous.items[i];
+            if (pou->generation == generation)
+                name_members(checker, &names, pou, true);
+        }
+    }
+    name_index_free(&names);
+}
+
 void link_classes(struct checker *checker)
 {
     for (uint32_t i = 0; i < checker->pous.count; i++) {
@@ -118,6 +175,7 @@ void link_classes(struct checker *checker)
         if (pou->kind == POU_BLOCK && (pou->generation > 0 || pou->heirs.count > 0))
             pou->class_number = ++checker->class_count;
     }
+    name_instance_variables(checker);
 }
 
 static bool same_variable(struct checker *checker, struct variable *a, struct variable *b)

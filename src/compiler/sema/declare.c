@@ -234,8 +234,6 @@ static void add_variable(struct checker *checker, struct pou *pou, struct variab
         symbol.name = alias->value;
         symbol_add(checker, pou->scope, symbol);
     }
-    if (variable->section == SECTION_INST)
-        variable->name = checker_format(checker, "%.60s__%.60s", pou->unit->name, variable->name);
 }
 
 static struct variable *add_hidden_member(struct checker *checker, struct pou *pou,

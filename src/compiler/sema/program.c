@@ -80,6 +80,9 @@ static void check_external(struct checker *checker, struct pou *pou)
     else if (pou->unit->body != NULL)
         ERROR(checker, pou->unit->body->place,
               "%s is external, so its code is in C and it has no statements", pou->name);
+    /* C has no namespaces. */
+    symbol_declare(checker, SCOPE_EXTERNALS,
+                   (struct symbol){SYMBOL_PRIVATE, pou->name, .place = pou->place}, SYMBOL_PRIVATE);
     list_add(checker->arena, &checker->model->externals, pou);
 }
 

@@ -65,7 +65,7 @@ static const char *path_of(struct checker *checker, const struct expression *pla
         struct variable *variable = place->variable;
         variable->name = variable->name != NULL
                              ? variable->name
-                             : checker_format(checker, "_event%u", ++checker->mark);
+                             : checker_format(checker, "__%u_event", ++checker->mark);
         return variable->is_qualified
                    ? checker_format(checker, "%s.%s", variable->scope_name, variable->name)
                    : variable->name;
@@ -111,11 +111,9 @@ static struct task *add_task(struct checker *checker, const char *name, struct p
 {
     struct task *task = NEW(checker, struct task);
     *task = (struct task){name, .priority = DEFAULT_PRIORITY};
-    symbol_declare(
-        checker, SCOPE_TASKS,
-        (struct symbol){SYMBOL_SPACE, name, place, .number = checker->model->tasks.count},
-        SYMBOL_SPACE);
-    list_add(checker->arena, &checker->model->tasks, task);
+    struct symbol symbol = {SYMBOL_SPACE, name, place, .number = checker->model->tasks.count};
+    if (symbol_declare(checker, SCOPE_TASKS, symbol, SYMBOL_SPACE) != NULL)
+        list_add(checker->arena, &checker->model->tasks, task);
     return task;
 }
 

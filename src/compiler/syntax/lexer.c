@@ -205,6 +205,10 @@ static void scan_word(struct lexer *lexer, struct token *token)
                       "\"%s\" is not a name: outside strings and comments, use only the letters A "
                       "to Z, digits, _ and plain quotes",
                       word);
+    } else if (starts_with(word, "__") && isdigit((unsigned char)word[2])) {
+        token->kind = TOKEN_BROKEN;
+        add_error(lexer->messages, token->place,
+                  "names that start with __ and a digit are reserved");
     } else if (*lexer->at == '#') {
         lexer->at++;
         if (!scan_time(lexer, word, token))

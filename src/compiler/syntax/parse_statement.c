@@ -199,7 +199,8 @@ static void report_no_statement(struct parser *parser, const struct node *node)
 /* Returns false if it was no statement, but broken or the labels of a CASE. */
 static bool parse_simple(struct parser *parser, struct clause *clause, struct node **labels)
 {
-    if (is_word(&parser->token, "JMP") && parser->next.kind == TOKEN_NAME) {
+    if (is_word(&parser->token, "JMP") && parser->next.kind == TOKEN_NAME &&
+        *parser->lexer.at != '=') {
         advance(parser);
         clause->kind = CLAUSE_JUMP;
         clause->label = advance(parser).text;
