@@ -1,5 +1,6 @@
 """The standard blocks follow their timing diagrams, on seeded random inputs."""
 import itertools
+import operator
 import random
 
 pytest_plugins = ["offline_rig"]
@@ -10,8 +11,8 @@ HOUR_MS = 3600_000
 
 
 def signal(generator, changes):
-    level = generator.random() < 0.5
-    return [level := level ^ (generator.random() < changes) for _ in range(CYCLES)]
+    flips = [generator.random() < changes for _ in range(CYCLES)]
+    return list(itertools.accumulate(flips, operator.xor))
 
 
 def record(desk, inputs, instances, outputs):
@@ -121,18 +122,19 @@ def test_counters_count_edges_up_to_the_ends_of_their_types(desk):
 
 def latch(sets, resets, set_wins):
     state = False
-    return [state := set_wins if on and off else on or (state and not off)
-            for on, off in zip(sets, resets)]
+    for on, off in zip(sets, resets):
+        state = set_wins if on and off else on or (state and not off)
+        yield state
 
 
 def test_triggers_and_bistables_follow_their_inputs(desk):
     generator = random.Random(3)
-    a, b = [False] + signal(generator, 0.4)[1:], signal(generator, 0.4)
-    claimed = latch(a, b, True)
+    a, b = [False] + signal(generator, 0.4)[1:], [True] + signal(generator, 0.4)[1:]
+    claimed = list(latch(a, b, True))
     expected = {
         "rise.Q": rising(b), "fall.Q": [False] + rising([not level for level in a])[1:],
         "sets.Q1": claimed, "sets_too.Q1": claimed,
-        "resets.Q1": latch(a, b, False), "resets_too.Q1": latch(a, b, False),
+        "resets.Q1": list(latch(a, b, False)), "resets_too.Q1": list(latch(a, b, False)),
         "guard.BUSY": [before and now for before, now in zip([False] + claimed, claimed)]}
     assert record(desk, {"a": a, "b": b}, {
         "rise": ("R_TRIG", "CLK := b[n]"), "fall": ("F_TRIG", "CLK := a[n]"),

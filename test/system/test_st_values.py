@@ -3,7 +3,7 @@ import re
 
 import pytest
 
-from st_values import FIXTURES, check_fixture, simulate
+from st_values import FIXTURES, UBSAN, check_fixture, simulate
 
 pytest_plugins = ["offline_rig"]
 
@@ -49,3 +49,20 @@ def test_calls_copy_inputs_and_outputs_in_order(desk):
 
 def test_methods_are_those_of_the_real_instance(desk):
     check_fixture(desk, "objects.st")
+
+
+def test_a_failed_check_is_a_fault_on_its_own_line(desk):
+    source = (FIXTURES / "faults.st").read_text()
+    desk.write("faults.st", source)
+    desk.run(desk.build / "bin/plcc", "faults.st", PLC_CFLAGS=UBSAN)
+    desk.write("plc.yaml", {"name": "test", "application": "application.so", "tasks": [
+        {"name": "main", "period": "10ms", "programs": ["Main"]}]})
+    for line, text in enumerate(source.splitlines(), 1):
+        for choice, cause in re.findall(r"// (\d+): (.*)", text):
+            said = desk.plcctl("sim", f"--set=Main.choice={choice}", status=1).stderr
+            assert f"{cause} " in said and f" at faults.st:{line} " in said, text
+
+
+def test_literals_that_outgrow_64_bits_are_refused(desk):
+    desk.write("main.st", "PROGRAM Main VAR x : LREAL; END_VAR x := 10000000000 * 10000000000;")
+    assert "main.st:1:54: this result does not fit in 64 bits" in desk.refusal("sim", "main.st")

@@ -58,7 +58,9 @@ struct expression *read_value(struct checker *checker, struct expression *operan
 struct expression *check_value(struct checker *checker, const struct node *node, struct type *hint);
 /* Converted as an assignment would. */
 struct expression *check_as(struct checker *checker, const struct node *node, struct type *type);
-/* Any integer, as a LINT. `what` is "an index" or the like. */
+/* Any integer. `what` is "an index" or the like. */
+struct expression *check_whole(struct checker *checker, const struct node *node, const char *what);
+/* The same as the nearest LINT. */
 struct expression *check_count(struct checker *checker, const struct node *node, const char *what);
 bool check_constant_integer(struct checker *checker, const struct node *node, const char *what,
                             int64_t *value);
@@ -85,6 +87,8 @@ struct expression *convert_explicitly(struct checker *checker, struct expression
 struct expression *settle(struct checker *checker, struct expression *value, struct type *hint);
 /* Cuts a small integer that was computed in 32 bits to the type that users see. */
 struct expression *narrow(struct checker *checker, struct expression *value);
+/* For a check of bounds, in which the largest ULINTs must not pass for negative numbers. */
+struct expression *nearest_lint(struct checker *checker, struct expression *value);
 
 /* ---- texts.c ---- */
 

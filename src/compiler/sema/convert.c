@@ -35,6 +35,17 @@ struct expression *narrow(struct checker *checker, struct expression *value)
     return value->nominal != value->type ? make_cast(checker, value, value->nominal) : value;
 }
 
+struct expression *nearest_lint(struct checker *checker, struct expression *value)
+{
+    struct type *wide = TYPE(checker, LINT);
+    if (value->type->size < 8 || value->type->is_signed)
+        return make_cast(checker, value, wide);
+    struct expression *highest = make_integer(checker, value->type, INT64_MAX, value->place);
+    if (is_constant(value))
+        return make_cast(checker, value->value.integer < INT64_MAX ? value : highest, wide);
+    return make_helper(checker, "st_min_u64", wide, value->place, OPERANDS(value, highest));
+}
+
 static struct expression *refuse(struct checker *checker, const struct expression *value,
                                  const struct type *type)
 {
@@ -67,14 +78,12 @@ static void warn_of_loss(struct checker *checker, const struct expression *value
             plain_type(checker, type)->name);
 }
 
+/* Also a value of the same subrange is checked, since FOR leaves its counter past the limit. */
 static struct expression *into_range(struct checker *checker, struct expression *value,
                                      struct type *type)
 {
     struct place place = value->place;
-    const struct type *from = value->type;
-    if (!type->has_range ||
-        (from->has_range && from->first >= type->first && from->last <= type->last) ||
-        (is_constant(value) && constant_fits(value, type)))
+    if (!type->has_range || (is_constant(value) && constant_fits(value, type)))
         return make_cast(checker, value, type);
     if (is_constant(value)) {
         ERROR(checker, place, "%s is outside the subrange %lld..%lld", constant_text(value).text,
@@ -83,7 +92,7 @@ static struct expression *into_range(struct checker *checker, struct expression 
     }
     struct type *wide = TYPE(checker, LINT);
     return make_helper(checker, "st_in_range", type, place,
-                       OPERANDS(make_site(checker, place), make_cast(checker, value, wide),
+                       OPERANDS(make_site(checker, place), nearest_lint(checker, value),
                                 make_integer(checker, wide, type->first, place),
                                 make_integer(checker, wide, type->last, place)));
 }

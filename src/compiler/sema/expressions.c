@@ -178,22 +178,19 @@ struct expression *check_as(struct checker *checker, const struct node *node, st
     return convert(checker, check_value(checker, node, type), type);
 }
 
-struct expression *check_count(struct checker *checker, const struct node *node, const char *what)
+struct expression *check_whole(struct checker *checker, const struct node *node, const char *what)
 {
     struct expression *value = check_value(checker, node, NULL);
-    struct type *wide = TYPE(checker, LINT);
-    if (!failed(value) && value->type->class != TYPE_INTEGER) {
-        ERROR(checker, node->place, "%s must be a whole number, not %s", what,
-              describe_type(value->type).text);
-        return make_error(checker);
-    }
-    if (value->type->size < 8 || value->type->is_signed)
-        return make_cast(checker, value, wide);
-    /* The largest unsigned values must not pass for negative ones. */
-    struct expression *highest = make_integer(checker, value->type, INT64_MAX, node->place);
-    if (is_constant(value))
-        return make_cast(checker, value->value.integer < INT64_MAX ? value : highest, wide);
-    return make_helper(checker, "st_min_u64", wide, node->place, OPERANDS(value, highest));
+    if (failed(value) || value->type->class == TYPE_INTEGER)
+        return value;
+    ERROR(checker, node->place, "%s must be a whole number, not %s", what,
+          describe_type(value->type).text);
+    return make_error(checker);
+}
+
+struct expression *check_count(struct checker *checker, const struct node *node, const char *what)
+{
+    return nearest_lint(checker, check_whole(checker, node, what));
 }
 
 bool check_constant_integer(struct checker *checker, const struct node *node, const char *what,

@@ -79,11 +79,36 @@ static struct expression *compare_mixed(struct checker *checker, enum token_kind
         make_binary(checker, mark, is_swapped ? zero : order, is_swapped ? order : zero, place));
 }
 
+static bool fits_signed(enum token_kind mark, int64_t a, int64_t b)
+{
+    int64_t result = 0;
+    return !(mark == TOKEN_PLUS    ? __builtin_add_overflow(a, b, &result)
+             : mark == TOKEN_MINUS ? __builtin_sub_overflow(a, b, &result)
+                                   : mark == TOKEN_STAR && __builtin_mul_overflow(a, b, &result));
+}
+
+static bool fits_unsigned(enum token_kind mark, int64_t a, int64_t b)
+{
+    uint64_t result = 0;
+    return !(mark == TOKEN_PLUS    ? __builtin_add_overflow(a, b, &result)
+             : mark == TOKEN_MINUS ? __builtin_sub_overflow(a, b, &result)
+                                   : __builtin_mul_overflow(a, b, &result));
+}
+
 static struct expression *apply_to_literals(struct checker *checker, enum token_kind mark,
                                             struct expression *left, struct expression *right,
                                             struct place place)
 {
     struct type *type = left->type->is_signed ? right->type : left->type;
+    int64_t a = (int64_t)left->value.integer;
+    int64_t b = (int64_t)right->value.integer;
+    if (type->is_signed && !fits_signed(mark, a, b)) {
+        type = &checker->large_literal;
+        if (!fits_unsigned(mark, a, b)) {
+            ERROR(checker, place, "this result does not fit in 64 bits; write a real, as in 1.0");
+            return make_error(checker);
+        }
+    }
     if (is_comparison(mark) && !type->is_signed &&
         (may_be_negative(left) || may_be_negative(right)))
         return compare_mixed(checker, mark, left, right, place);
@@ -106,15 +131,14 @@ static struct expression *apply_to_integers(struct checker *checker, enum token_
     struct type *nominal = wider(checker, left->nominal, right->nominal);
     struct type *result = type;
     /* A signed and an unsigned operand are divided and compared by their values. */
-    if (!type->is_signed && (may_be_negative(left) || may_be_negative(right)) &&
-        (is_comparison(mark) || mark == TOKEN_SLASH || mark == TOKEN_MOD)) {
-        if (type->size == 8 && is_comparison(mark))
-            return compare_mixed(checker, mark, left, right, place);
-        if (type->size == 4) {
-            type = TYPE(checker, LINT);
-            result = nominal = integer_type(checker, 4, left->type->is_signed);
-        }
-    }
+    bool needs_sign = !type->is_signed && (may_be_negative(left) || may_be_negative(right));
+    bool divides = type == TYPE(checker, UDINT) && (mark == TOKEN_SLASH || mark == TOKEN_MOD);
+    if (needs_sign && is_comparison(mark) && type->size == 8)
+        return compare_mixed(checker, mark, left, right, place);
+    if (needs_sign && (is_comparison(mark) || divides))
+        type = TYPE(checker, LINT);
+    if (divides && left->type->is_signed)
+        result = nominal = TYPE(checker, DINT);
     struct expression *value = make_binary(checker, mark, make_cast(checker, left, type),
                                            make_cast(checker, right, type), place);
     if (is_comparison(mark))

@@ -57,7 +57,7 @@ static struct type *take_type(struct checker *checker, const char **at)
         word[length] = '\0';
         struct type *type = elementary_named(checker, word);
         if (type != NULL && take_word(at, word))
-            return type->is_bit ? TYPE(checker, BOOL) : type;
+            return type->is_bit ? elementary_named(checker, "BOOL") : type;
     }
     return NULL;
 }
@@ -212,9 +212,9 @@ static void report_unknown_function(struct checker *checker, const struct node *
 struct expression *call_standard(struct checker *checker, const struct node *name,
                                  const struct node *arguments, struct type *hint)
 {
-    struct standard_call call = {find_function(name->text), name->text, name->place, .hint = hint};
+    const struct standard_function *function = find_function(name->text);
+    struct standard_call call = {function, name->text, name->place, .hint = hint};
     struct conversion conversion = {0};
-    const struct standard_function *function = call.function;
     if (function == NULL && !read_conversion(checker, name->text, &conversion))
         report_unknown_function(checker, name);
     else if (order_arguments(checker, &call, function != NULL ? function->parameters : "IN",

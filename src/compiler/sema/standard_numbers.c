@@ -108,7 +108,7 @@ static struct expression *check_shift(struct checker *checker, const struct stan
                                                                         st_ror};
     enum shift shift = call->function->variant;
     struct expression *value = check_value(checker, call->arguments[0], call->hint);
-    struct expression *count = check_count(checker, call->arguments[1], "the number of bits");
+    struct expression *count = check_whole(checker, call->arguments[1], "the number of bits");
     if (value->type->class != TYPE_INTEGER && value->type->class != TYPE_POINTER)
         return refuse_argument(checker, call, 0, value, "a whole number or a bit string");
     /* A literal has no width of its own. */

@@ -134,6 +134,8 @@ static void check_loop(struct checker *checker, struct sequence *statements,
         : clause->kind == CLAUSE_WHILE ? check_condition(checker, clause->subject)
                                        : NULL;
     struct sequence body = {0};
+    if (clause->kind == CLAUSE_FOR && counting.counter->type->has_range)
+        add_evaluation(checker, &body, convert(checker, counting.counter, counting.counter->type));
     checker->loop = &loop;
     check_clauses(checker, &body, clause->body);
     add_label(checker, &body, loop.next, clause->place);

@@ -67,6 +67,7 @@ VAR_OUTPUT total : INT; odd : BOOL; pair : Pair; copy : Row; END_VAR
 VAR_TEMP scratch : Pair; pad : Row; END_VAR
 scratch.b := scratch.b + 1; pad[1] := pad[1] + 1;
 total := total + step; odd := total.0; pair.a := scratch.b; pair.b := pad[1]; copy := row;
+PROPERTY Goal : INT SET total := Goal; END_SET END_PROPERTY
 END_FUNCTION_BLOCK
 ACTION Clear: total := 0; END_ACTION
 
@@ -139,6 +140,7 @@ trail := 0; ok := GT(Note(1), Note(2), Note(3)); n := MUX(Note(1), Note(4), Note
 trail := 0; row[Note(2)] := Note(1); adders[Note(1)](step := Note(3), total => n); as_DINT := trail; // 1213
 trail := 0; row[Note(1)].3 := TRUE; CASE Note(2) OF 1: ; 2: ; END_CASE as_DINT := trail; // 12
 trail := 5; as_DINT := trail + Note(1); as_DINT := Note(2) + trail; // 6 | 514
+trail := 0; adders[Note(2)].Goal := Note(1); as_DINT := trail; // 12
 
 (* A string or a structure is read before a later operand changes it *)
 as_STRING := CONCAT(shared_text, Spoil()); // 'old!'

@@ -17,6 +17,7 @@ as_INT := INT#-5; as_WORD := WORD#16#AB; as_INT := +3; as_INT := 010; // -5 | 16
 as_BOOL := BOOL#1; as_BOOL := 0; as_BOOL := BOOL#TRUE; as_BOOL := yes = 1; // TRUE | FALSE | TRUE | TRUE
 as_LINT := l; as_ULINT := ul; // -9223372036854775808 | 18446744073709551615
 as_LINT := 3000000000 * 3; as_DINT := -7 / 2; // 9000000000 | -3
+as_LREAL := 4294967296 * 2147483648; // 9.223372036854776e+18
 
 (* Precedence *)
 as_INT := 1 + two * 3; as_INT := seven - two - one; as_INT := 20 / two * 5; // 7 | 4 | 50
@@ -40,6 +41,7 @@ as_INT := seven MOD zero; as_INT := 7 MOD 0; as_UDINT := ud MOD 0; // 0 | 0 | 0
 as_DINT := d / minus; as_DINT := d MOD minus; as_DINT := d / -1; // -2147483648 | 0 | -2147483648
 as_LINT := l / minus; as_LINT := l MOD -1; // -9223372036854775808 | 0
 as_UDINT := ud / 3; as_ULINT := ul / 2; as_DINT := -seven / UDINT#2; // 1333333333 | 9223372036854775807 | -3
+as_LINT := seven / UDINT#2 - 4; as_LINT := INT#7 / UDINT#2 - 4; // -1 | -1
 
 (* Mixed signs go by the values *)
 as_BOOL := minus < ud; as_BOOL := minus < ul; as_BOOL := ul > l; // TRUE | TRUE | TRUE
@@ -53,6 +55,7 @@ as_DINT := SHL(year, 14); as_DINT := SHL(INT#2024, 14); as_WORD := SHL(b, 1); //
 as_BYTE := SHL(b, 8); as_DWORD := SHR(dw, 32); as_DWORD := SHL(dw, minus); // 0 | 0 | 0
 as_SINT := SHR(s, 2); as_SINT := SHR(s, 200); as_BYTE := SHR(b, seven); // -32 | -1 | 1
 as_BYTE := ROL(b, 1); as_BYTE := ROR(b, 1); as_BYTE := ROL(b, 9); as_BYTE := ROL(b, minus); // 3 | 16#C0 | 3 | 16#C0
+as_BYTE := ROL(b, ul - 1); as_BYTE := SHL(b, ul); // 16#60 | 0
 as_DWORD := ROL(dw, 8); as_DWORD := ROR(dw, zero); as_INT := ROR(one, 1); // 16#34567812 | 16#12345678 | -32768
 as_DWORD := SHL(1, seven + 13); as_LWORD := SHL(1, seven + 33); // 16#100000 | 16#10000000000
 as_WORD := NOT b; as_DINT := NOT seven; as_WORD := w AND NOT 1; // 16#7E | -8 | 16#FFFE

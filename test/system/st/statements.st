@@ -25,6 +25,7 @@ END_FUNCTION
 PROGRAM Main
 VAR
     i, j, n, last : INT; s : SINT; b : BYTE; u : UINT; ul : ULINT; l : LINT; level : Level;
+    counters : ARRAY[1..2] OF INT;
     yes : BOOL := TRUE; no, flag : BOOL; letter : CHAR := 'c'; dw : DWORD := 16#FFFF_FFFF;
 END_VAR
 
@@ -65,6 +66,7 @@ again: n := n + 1;
 IF n < 4 THEN JMP again; END_IF
 JMP over; n := 99;
 over: as_INT := n; // 4
+j := 1; JMP inside; FOR counters[j] := 1 TO 3 DO inside: n := n + 1; END_FOR as_INT := n; // 8
 
 (* IF and CASE *)
 IF no THEN n := 1; ELSIF yes THEN n := 2; ELSIF yes THEN n := 3; ELSE n := 4; END_IF as_INT := n; // 2
