@@ -17,8 +17,15 @@
  * CPU; and a product is rounded before it is added, as on CPUs that could not do otherwise. */
 static const char *const common_flags = "-std=gnu11 -O2 -g -fPIC -fstack-clash-protection "
                                         "-fasynchronous-unwind-tables -ffp-contract=off";
-/* Packing the stores to neighbouring BOOLs into one costs more instructions than it saves. */
-static const char *const program_flags = "-c -w -fno-math-errno -fno-tree-slp-vectorize";
+/* Packing the stores to neighbouring BOOLs into one costs more instructions than it saves. With
+ * gcc's own bounds on tracking aliases and variables, a POU with thousands of calls takes minutes.
+ */
+static const char *const program_flags =
+    "-c -w -fno-math-errno -fno-tree-slp-vectorize -g1 "
+    "--param=sccvn-max-alias-queries-per-access=100 --param=dse-max-alias-queries-per-store=32 "
+    "--param=ipa-max-aa-steps=2000";
+/* A chain of operators becomes nested calls, and plcd-locate needs the table of addresses. */
+static const char *const clang_flags = "-fbracket-depth=16384 -gdwarf-aranges";
 /* Integers wrap, as on other controllers. */
 static const char *const link_flags =
     "-shared -Wall -Werror=implicit-function-declaration "
@@ -146,6 +153,7 @@ static struct command command_begin(const char *scratch, const char *flags)
     char *here = realpath(".", NULL);
     add_words(&command, from_environment("CC", "cc"));
     add_words(&command, common_flags);
+    add_words(&command, strstr(from_environment("CC", "cc"), "clang") != NULL ? clang_flags : "");
     add_words(&command, flags);
     add_words(&command, from_environment("PLC_CFLAGS", ""));
     add_word(&command, text_format("-I%sinclude", prefix));

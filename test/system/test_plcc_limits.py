@@ -116,7 +116,7 @@ def test_the_deepest_variable_has_its_name_and_its_value(desk):
 
 
 def test_16384_pous_and_16_mib_of_data_run(desk):
-    """The C compiler would take most of a minute over all of them, so few are called."""
+    """The C compiler is slow over so many, so few are called."""
     functions = "".join(f"FUNCTION F{i} : DINT F{i} := F{i + 1}() + 1; END_FUNCTION\n"
                         for i in range(16382))
     desk.write("main.st", functions + """FUNCTION F16382 : DINT END_FUNCTION
