@@ -55,6 +55,12 @@ class Generator:
         mark = self.choice(list(marks))
         return f"({left[0]} {mark} {right[0]})", rules.compute(mark, left[1], right[1])
 
+    def beside_literal(self, marks, name, depth):
+        """A literal with no type takes that of the other operand."""
+        _, value = self.typed(name, 0)
+        operands = [(f"({value.number!r})".upper(), value), self.typed(name, depth - 1)]
+        return self.binary(marks, *self.random.sample(operands, 2))
+
     def selection(self, name, depth):
         (a, x), (b, y), (c, z) = (self.typed(name, depth - self.choice((1, 2))) for _ in range(3))
         function = self.choice(("MIN", "MAX", "LIMIT", "SEL", "MUX"))
@@ -92,8 +98,10 @@ class Generator:
             (a, x), (b, y) = self.integer(0), self.integer(0)
             return f"TO_{name}({function}({a}, {b}))", rules.convert(
                 rules.extreme(function, x, y), name)
-        return self.binary(("+", "-", "*", "/", "/", "MOD", "AND", "OR", "XOR"),
-                           self.integer(depth - 1), self.integer(depth - 1))
+        marks = ("+", "-", "*", "/", "/", "MOD", "AND", "OR", "XOR")
+        if form == 8:
+            return self.beside_literal(marks, name, depth)
+        return self.binary(marks, self.integer(depth - 1), self.integer(depth - 1))
 
     def sign(self, text, value):
         return self.choice(((f"(-{text})", rules.negate(value)),
@@ -108,6 +116,8 @@ class Generator:
             return self.selection(name, depth)
         if form == 3:
             return self.sign(*self.real(depth - 1))
+        if form == 4:
+            return self.beside_literal("+-*/", name, depth)
         operands = [self.real(depth - 1), self.choice((self.real, self.integer))(depth - 1)]
         return self.binary("+-*/", *self.random.sample(operands, 2))
 
@@ -121,6 +131,8 @@ class Generator:
         if form == 2:
             text, value = self.choice((self.integer, self.real))(depth - 1)
             return f"(NOT TO_BOOL({text}))", Value(value.number == 0, 1, False)
+        if form == 3:
+            return self.beside_literal(COMPARISONS, self.choice([*INTEGERS, *REALS]), depth)
         return self.binary(COMPARISONS, self.integer(depth - 1),
                            self.choice((self.integer, self.integer, self.real))(depth - 1))
 

@@ -50,6 +50,20 @@
 ST_DEFINE_INTEGERS(32)
 ST_DEFINE_INTEGERS(64)
 
+/* Where gcc sees "0.0 - x" or "-x + 0.0" spelt out, it may make it "-x", which can be -0.0. */
+#define ST_DEFINE_SUMS(suffix, type)               \
+    ST_INLINE type st_add_##suffix(type a, type b) \
+    {                                              \
+        return a + b;                              \
+    }                                              \
+    ST_INLINE type st_sub_##suffix(type a, type b) \
+    {                                              \
+        return a - b;                              \
+    }
+
+ST_DEFINE_SUMS(f32, float)
+ST_DEFINE_SUMS(f64, double)
+
 /* If either is a NaN, the result is `b`. */
 #define ST_DEFINE_ORDER(suffix, type)              \
     ST_INLINE type st_min_##suffix(type a, type b) \

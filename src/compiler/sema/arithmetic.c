@@ -125,7 +125,11 @@ static const char *helper_for(enum token_kind mark, const struct expression *div
         {{"st_div_u32", "st_div_u64"}, {"st_div_i32", "st_div_i64"}},
         {{"st_mod_u32", "st_mod_u64"}, {"st_mod_i32", "st_mod_i64"}},
     };
+    static const char *const real_names[][2] = {{"st_add_f32", "st_add_f64"},
+                                                {"st_sub_f32", "st_sub_f64"}};
     const struct type *type = divisor->type;
+    if (type->class == TYPE_REAL && (mark == TOKEN_PLUS || mark == TOKEN_MINUS))
+        return real_names[mark == TOKEN_MINUS][type->size == 8];
     bool divides = mark == TOKEN_SLASH || mark == TOKEN_MOD;
     if (type->class != TYPE_INTEGER || (!divides && (mark < TOKEN_PLUS || mark > TOKEN_STAR)) ||
         (divides && is_constant(divisor) && (int64_t)divisor->value.integer > 0))

@@ -20,6 +20,8 @@ as_REAL := near * near - 1.00048828125; as_LREAL := one / 3; // 0.0 | 0.33333334
 as_REAL := seven / two; as_REAL := seven / 2.0; as_LREAL := odd * 1.0; // 3.0 | 3.5 | 16777217.0
 as_LREAL := 1.0 / seven; as_BOOL := seven > 6.5; // 0.14285714285714285 | TRUE
 as_REAL := tenth * 1E-30 * 1E-30; as_BOOL := one / -zero < 0; // 0.0 | TRUE
+as_REAL := 0.0 - TO_REAL(two / seven); as_REAL := 0 - ABS(zero); // 0.0 | 0.0
+as_LREAL := -TO_LREAL(two / seven) + 0.0; as_REAL := -zero; // 0.0 | -0.0
 
 (* Infinities and NaN *)
 as_BOOL := infinity > 3E38; as_BOOL := nan = nan; as_BOOL := nan <> nan; // TRUE | FALSE | TRUE
