@@ -3,27 +3,32 @@
  *
  * A service is a shared object that defines `plc_service`. Everything here but create() happens
  * on the supervisor's libev loop, which a service must never block. It outlives applications:
- * as long as its settings stay the same, a load only binds its names anew. */
+ * as long as its settings and the types of the variables that it found stay the same, a load only
+ * binds its names anew. */
 #ifndef PLC_SERVICE_H
 #define PLC_SERVICE_H
 
+#include <plc/app.h>
 #include <plc/settings.h>
 
 #define PLC_SERVICE_ABI 1
 
 struct ev_loop;
 struct plc_subscription;
+struct plc_view;
 
 struct plc_variable {
     uint32_t kind; /* enum plc_kind */
     uint32_t size;
-    bool writable;
+    bool writable;               /* parts of it may still be read-only */
+    const struct plc_type *type; /* with its elements and members; valid during create() */
 };
 
 struct plc_value {
     uint32_t kind; /* enum plc_kind */
     uint32_t size;
     const void *bytes; /* unaligned; valid during the call */
+    const void *mask;  /* in a write, `size` bytes with the bits that it sets; NULL for all */
 };
 
 /* A whole cycle of one task. Values that other tasks own are from their last whole cycle. */
@@ -37,7 +42,17 @@ struct plc_sample {
 
 typedef void plc_sample_handler(void *context, const struct plc_sample *sample);
 
-/* `error` is NULL on success. `result` is a command's JSON result, and otherwise NULL. */
+enum plc_outcome {
+    PLC_WRITTEN = 0,
+    PLC_READ_ONLY = 1,   /* a constant, a pointer, an input, or an address that a program drives */
+    PLC_INVALID = 2,     /* no value of the variable's type or of its channel's range */
+    PLC_NOT_WRITTEN = 3, /* not at this time: it is forced, or there is no application */
+};
+
+/* `error` says why, and is NULL with PLC_WRITTEN. */
+typedef void plc_write_handler(void *context, enum plc_outcome outcome, const char *error);
+
+/* Either `result`, which is JSON, or `error` is NULL. */
 typedef void plc_reply_handler(void *context, const char *result, const char *error);
 
 /* A handler may run before the call that passed it returns, and never runs after destroy(). */
@@ -46,15 +61,24 @@ struct plc_service_host {
     uint32_t size;
     struct ev_loop *loop;
     enum plc_mode (*mode)(struct plc_service_host *host);
+    /* The name of the loaded project. Valid until the service returns to the loop. */
+    const char *(*project)(struct plc_service_host *host);
     void (*log)(struct plc_service_host *host, enum plc_level level, const char *format, ...)
         PLC_PRINTF(3, 4);
     /* Copies the names. No samples come while the loaded application lacks one of them. */
     struct plc_subscription *(*subscribe)(struct plc_service_host *host, const char *const *names,
                                           size_t count, plc_sample_handler *handler, void *context);
     void (*unsubscribe)(struct plc_service_host *host, struct plc_subscription *subscription);
-    /* Copies its arguments. The values of one task land together, between two cycles. */
+    /* Has the host keep the newest values of some names until destroy(). Copies the names. */
+    struct plc_view *(*open_view)(struct plc_service_host *host, const char *const *names,
+                                  size_t count);
+    /* The values in the order of the names, or NULL while there is no application that has them
+     * all. Never waits. They are valid until the service returns to the loop or writes. */
+    const struct plc_value *(*look)(struct plc_service_host *host, const struct plc_view *view);
+    /* Copies its arguments, and writes all or nothing. The values of one task land together,
+     * between two cycles. When the handler runs, every view shows them. */
     void (*write)(struct plc_service_host *host, const char *const *names,
-                  const struct plc_value *values, size_t count, plc_reply_handler *handler,
+                  const struct plc_value *values, size_t count, plc_write_handler *handler,
                   void *context);
     /* Runs one request of the control protocol, such as {"command": "status"}. */
     void (*command)(struct plc_service_host *host, const char *request, plc_reply_handler *handler,
@@ -65,14 +89,21 @@ struct plc_service_host {
 struct plc_service_setup {
     struct plc_reporter *reporter;
     const struct plc_node *settings;
-    /* Looks up the name that `node` holds in the application being loaded, or reports why not. */
+    /* Looks up the name that `node` holds in the application being loaded, or reports why not.
+     * NULL if there is no application. */
     bool (*find)(const struct plc_service_setup *setup, const struct plc_node *node,
                  struct plc_variable *variable);
+    /* "REAL", "ARRAY[0..3] OF INT". Valid during create(). */
+    const char *(*type_name)(const struct plc_service_setup *setup, const struct plc_type *type);
+    /* The device that plcd.yaml gives for an alias, or else `port` itself. */
+    const char *(*resolve_port)(const struct plc_service_setup *setup, const char *port);
 };
 
 struct plc_service {
     uint32_t abi;
     uint32_t size;
+    /* It is also created and started for a project whose application cannot run. */
+    bool serves_without_application;
     /* Checks and copies the settings, or reports why not and returns NULL. Opens nothing:
      * `plcctl check` calls it too. Runs on another thread, beside the instance it may replace. */
     void *(*create)(const struct plc_service_setup *setup);
@@ -80,6 +111,11 @@ struct plc_service {
     bool (*start)(void *service, struct plc_service_host *host);
     /* Optional. */
     void (*on_mode)(void *service, enum plc_mode mode);
+    /* Both optional. Each returns a table as JSON, a list of objects with the same keys and plain
+     * values, for the host to free(). describe() tells what a peer can address, for `plcctl map`,
+     * and needs no start(). links() has a row for each port, for `plcctl status`. */
+    char *(*describe)(void *service);
+    char *(*links)(void *service);
     /* Also for an instance that was never started. The host ends its subscriptions. */
     void (*destroy)(void *service);
 };

@@ -2,6 +2,7 @@
 #include "daemon/access.h"
 
 #include "daemon/forces.h"
+#include "daemon/views.h"
 #include "project/value.h"
 
 #include <stdlib.h>
@@ -268,8 +269,10 @@ void access_write(struct controller *controller, const struct assignments *list,
     bool ok = plan_write(controller, list, requests, &error);
     struct errand *errand = ok ? errand_begin(controller, handler, context) : NULL;
     for (uint32_t i = 0; i < TASK_LIMIT; i++) {
-        if (ok && requests[i].size > 0)
+        if (ok && requests[i].size > 0) {
             errand_call(errand, i, REQUEST_WRITE, &requests[i]);
+            views_refresh(controller, i, errand);
+        }
         buffer_free(&requests[i]);
     }
     for (size_t i = 0; ok && i < list->count; i++)

@@ -8,6 +8,7 @@
 #include "daemon/operation.h"
 #include "daemon/services.h"
 #include "daemon/subscriptions.h"
+#include "daemon/views.h"
 
 #include <stdlib.h>
 
@@ -175,6 +176,7 @@ static void discard_runner(struct operation *operation)
         return;
     controller->deployment->instance = NULL;
     forces_forget(controller);
+    views_unbind(controller);
     subscriptions_bind(controller->subscriptions);
     backplane_attach(controller->backplane, NULL, NULL);
     instance_destroy(instance);
@@ -215,11 +217,9 @@ static void install(struct operation *operation)
     backplane_attach(controller->backplane, is_alive ? &instance->linkage : NULL,
                      is_alive ? &instance->image : NULL);
     subscriptions_bind(controller->subscriptions);
-    if (!is_alive)
-        return;
     services_replace(controller, deployment->services);
     deployment->services = NULL;
-    if (operation->event != EVENT_RESET)
+    if (is_alive && operation->event != EVENT_RESET)
         journal_add(&controller->journal, PLC_INFO, PLCD, "loaded %s", deployment->project->name);
 }
 
@@ -285,6 +285,20 @@ static void step_tasks(struct operation *operation)
     operation->is_done = step_next_task;
 }
 
+static void count_filling(void *context, const char *error)
+{
+    (void)error;
+    ((struct operation *)context)->calls--;
+}
+
+static void fill_views(struct operation *operation)
+{
+    operation->calls++;
+    struct errand *errand = errand_begin(operation->controller, count_filling, operation);
+    views_fill(operation->controller, errand);
+    errand_end(errand);
+}
+
 static const struct action {
     enum mode_action action;
     enum plc_event event;
@@ -308,9 +322,10 @@ static const struct action {
     {NOTIFY_POWER_ON, .event = PLC_EVENT_POWER_ON},
     {NOTIFY_INIT, .event = PLC_EVENT_INIT},
     {NOTIFY_START, .event = PLC_EVENT_START},
+    {STEP_TASKS, .begin = step_tasks},
+    {FILL_VIEWS, .begin = fill_views},
     {ARM_EVENTS, .begin = arm_events},
     {START_TASKS, .begin = start_tasks},
-    {STEP_TASKS, .begin = step_tasks},
 };
 
 void action_begin(struct operation *operation)

@@ -5,6 +5,7 @@
 #include "daemon/operation.h"
 #include "daemon/services.h"
 #include "daemon/subscriptions.h"
+#include "daemon/views.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -149,6 +150,7 @@ void controller_poll(struct controller *controller)
         if (controller->backplane != NULL)
             backplane_report(controller->backplane, &controller->journal);
         subscriptions_poll(controller->subscriptions);
+        views_poll(controller);
         finish_settlings(controller, false);
         tell_of_clients(controller);
     } while (operations_advance(controller));

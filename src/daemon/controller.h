@@ -54,6 +54,8 @@ struct controller {
 
     struct force *forces;
     struct subscriptions *subscriptions;
+    struct plc_view *views;
+    bool shows_views; /* the application has been initialised */
     struct settling *settlings;
 };
 

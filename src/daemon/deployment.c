@@ -47,9 +47,19 @@ static void prepare_application(struct deployment *deployment, const struct bund
         return;
     linkage_create(&instance->linkage, deployment->project, &instance->symbols, reporter);
     deployment->services = services_create(deployment->project, &instance->linkage, bundle,
-                                           options->project.drivers, reporter);
+                                           &options->project, diagnostics);
     if (diagnostics->errors == 0 && options->depth == DEPLOY_WHOLE)
         instance_start(instance, deployment->realtime, true);
+}
+
+/* Their errors are dropped: nothing may keep the safe values from going out. */
+static void prepare_bare_services(struct deployment *deployment, const struct bundle *bundle,
+                                  const struct deployment_options *options)
+{
+    struct diagnostics dropped = diagnostics_new();
+    deployment->services =
+        services_create(deployment->project, NULL, bundle, &options->project, &dropped);
+    diagnostics_free(&dropped);
 }
 
 void deployment_prepare(struct deployment *deployment, const struct deployment_options *options,
@@ -70,6 +80,8 @@ void deployment_prepare(struct deployment *deployment, const struct deployment_o
             REPORT(reporter, NULL, "a driver refused its settings without saying why");
         if (options->depth != DEPLOY_IO)
             prepare_application(deployment, &bundle, options, diagnostics);
+        if (deployment->instance == NULL || deployment->instance->linkage.project == NULL)
+            prepare_bare_services(deployment, &bundle, options);
         pack_io_bundle(&bundle, &deployment->io_bundle);
     }
     bundle_free(&bundle);

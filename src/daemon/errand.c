@@ -36,6 +36,11 @@ static void finish(void *context)
                    errand.has_failed ? "the application ended before it answered" : NULL);
 }
 
+void errand_hold(struct errand *errand)
+{
+    errand->pending++;
+}
+
 void errand_end(struct errand *errand)
 {
     if (--errand->pending > 0)

@@ -18,6 +18,8 @@ void errand_read(struct errand *errand, uint32_t task, const struct extent *exte
                  uint8_t *const *places, size_t count);
 /* Also waits until that bus has been written and read once more. */
 void errand_touch_bus(struct errand *errand, uint32_t bus);
+/* Also waits for one more errand_end(). */
+void errand_hold(struct errand *errand);
 /* Nothing more is asked. The handler runs exactly once, perhaps before this returns. */
 void errand_end(struct errand *errand);
 

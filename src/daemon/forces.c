@@ -1,6 +1,8 @@
 /* Keeps the list of forces, and sends it to the tasks and buses whenever it changes. */
 #include "daemon/forces.h"
 
+#include "daemon/views.h"
+
 #include <stdlib.h>
 
 /* What a change concerns. */
@@ -24,6 +26,7 @@ static void send_to_task(const struct controller *controller, struct errand *err
             assignment_pack(&force->assignment, &request);
     }
     errand_call(errand, task, REQUEST_FORCES, &request);
+    views_refresh(controller, task, errand);
     buffer_free(&request);
 }
 

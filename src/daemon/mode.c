@@ -4,7 +4,7 @@
 enum {
     LEAVE_RUN = DRIVE_SAFE_OUTPUTS | HALT_TASKS | NOTIFY_STOP | AWAIT_SAFE_OUTPUTS,
     DROP_APPLICATION = END_RUNNER | RECORD_FAULT | DISCARD_RUNNER,
-    NEW_APPLICATION = END_BUSES | INSTALL | STORE_MODE | NOTIFY_INIT,
+    NEW_APPLICATION = END_BUSES | INSTALL | STORE_MODE | NOTIFY_INIT | FILL_VIEWS,
     ENTER_RUN = STORE_MODE | NOTIFY_START | ARM_EVENTS | START_TASKS,
 };
 
@@ -26,9 +26,9 @@ static struct mode_step operate(enum plc_mode mode, enum mode_event event)
     if (event == EVENT_START)
         return go(PLC_MODE_RUN, runs ? 0 : ENTER_RUN);
     if (event == EVENT_STOP)
-        return go(PLC_MODE_STOP, STORE_MODE | (runs ? LEAVE_RUN : 0));
+        return go(PLC_MODE_STOP, STORE_MODE | (runs ? LEAVE_RUN | FILL_VIEWS : 0));
     return runs ? (struct mode_step){mode, 0, "the controller is in RUN; stop it before a step"}
-                : go(PLC_MODE_STOP, STEP_TASKS);
+                : go(PLC_MODE_STOP, STEP_TASKS | FILL_VIEWS);
 }
 
 struct mode_step mode_next(enum plc_mode mode, enum mode_event event, bool may_start)

@@ -35,9 +35,10 @@ enum mode_action {
     NOTIFY_POWER_ON = 1 << 14,
     NOTIFY_INIT = 1 << 15,
     NOTIFY_START = 1 << 16,
-    ARM_EVENTS = 1 << 17,
-    START_TASKS = 1 << 18,
-    STEP_TASKS = 1 << 19,
+    STEP_TASKS = 1 << 17,
+    FILL_VIEWS = 1 << 18, /* so that services show the result when the operation is answered */
+    ARM_EVENTS = 1 << 19,
+    START_TASKS = 1 << 20,
 };
 
 struct mode_step {

@@ -2,7 +2,9 @@
 #include "daemon/service_host.h"
 
 #include "daemon/commands.h"
+#include "daemon/service_write.h"
 #include "daemon/subscriptions.h"
+#include "daemon/views.h"
 #include "project/value.h"
 
 #include <stdlib.h>
@@ -14,6 +16,7 @@ struct callback {
     struct plc_subscription *subscription;
     plc_sample_handler *on_sample;
     plc_reply_handler *on_reply;
+    plc_write_handler *on_written;
     void *context;
 };
 
@@ -46,6 +49,12 @@ static enum plc_mode get_mode(struct plc_service_host *host)
     return controller_of(host)->mode;
 }
 
+static const char *get_project(struct plc_service_host *host)
+{
+    const struct project *project = controller_project(controller_of(host));
+    return project != NULL ? project->name : "";
+}
+
 PLC_PRINTF(3, 4)
 static void write_log(struct plc_service_host *host, enum plc_level level, const char *format, ...)
 {
@@ -66,7 +75,7 @@ static void pass_sample(void *context, const struct sample *sample)
     struct plc_value *values = allocate(sample->count, sizeof *values);
     for (size_t i = 0; i < sample->count; i++) {
         const struct named_value *value = &sample->values[i];
-        values[i] = (struct plc_value){value->type->kind, value->type->size, value->bytes};
+        values[i] = (struct plc_value){value->type->kind, value->type->size, value->bytes, NULL};
         if (value->type->flags & PLC_TYPE_BIT)
             values[i].bytes = &truths[value_is_true(value->type, value->bytes)];
     }
@@ -117,45 +126,50 @@ static void pass_reply(void *context, const json_t *result, const char *error)
     buffer_free(&text);
 }
 
-static void pass_done(void *context, const char *error)
+static struct plc_view *open_view(struct plc_service_host *host, const char *const *names,
+                                  size_t count)
 {
-    pass_reply(context, NULL, error);
+    return view_open(controller_of(host), host, names, count);
 }
 
-static bool add_value(struct assignments *list, const struct controller *controller,
-                      const char *name, const struct plc_value *value, struct error *error)
+static const struct plc_value *look(struct plc_service_host *host, const struct plc_view *view)
 {
-    struct assignment *item = assignments_add(list, controller, name, error);
-    if (item == NULL)
-        return false;
-    const struct plc_type *type = item->target.type;
-    if (value->kind != type->kind || value->size != type->size)
-        return FAIL(error, "the value for %.80s is not of its type", name);
-    memcpy(item->bytes, value->bytes, type->size);
-    memset(item->mask, UINT8_MAX, type->size);
-    if (type->kind == PLC_KIND_BOOL)
-        item->bytes[0] = item->bytes[0] != 0;
-    if (type->kind == PLC_KIND_STRING)
-        item->bytes[type->size - 1] = '\0';
-    return assignment_fits(item, error);
+    return view_values(controller_of(host), view);
+}
+
+static void pass_outcome(struct callback *pending, enum plc_outcome outcome, const char *error)
+{
+    struct callback callback = *pending;
+    remove_callback(pending);
+    if (callback.service == NULL || callback.on_written == NULL)
+        return;
+    if (outcome == PLC_WRITTEN)
+        views_peek(callback.service->controller);
+    callback.on_written(callback.context, outcome, error);
+}
+
+static void pass_done(void *context, const char *error)
+{
+    pass_outcome(context, error == NULL ? PLC_WRITTEN : PLC_NOT_WRITTEN, error);
 }
 
 static void write_values(struct plc_service_host *host, const char *const *names,
-                         const struct plc_value *values, size_t count, plc_reply_handler *handler,
+                         const struct plc_value *values, size_t count, plc_write_handler *handler,
                          void *context)
 {
     struct callback *callback =
-        add_callback(host, (struct callback){.on_reply = handler, .context = context});
-    struct assignments list = {0};
-    struct error error;
-    bool ok = true;
-    for (size_t i = 0; ok && i < count; i++)
-        ok = add_value(&list, controller_of(host), names[i], &values[i], &error);
-    if (ok)
-        access_write(controller_of(host), &list, pass_done, callback);
+        add_callback(host, (struct callback){.on_written = handler, .context = context});
+    const struct instance *instance = controller_instance(controller_of(host));
+    struct service_write write = {0};
+    struct error error = {"no application is running"};
+    enum plc_outcome outcome = instance != NULL ? PLC_WRITTEN : PLC_NOT_WRITTEN;
+    for (size_t i = 0; outcome == PLC_WRITTEN && i < count; i++)
+        outcome = service_write_add(&write, &instance->linkage, names[i], &values[i], &error);
+    if (outcome == PLC_WRITTEN)
+        access_write(controller_of(host), &write.list, pass_done, callback);
     else
-        pass_done(callback, error.text);
-    assignments_free(&list);
+        pass_outcome(callback, outcome, error.text);
+    service_write_free(&write);
 }
 
 static void run_command(struct plc_service_host *host, const char *request,
@@ -169,7 +183,7 @@ static void run_command(struct plc_service_host *host, const char *request,
         command_run((struct request){controller_of(host), body, .handler = pass_reply,
                                      .context = callback});
     else
-        pass_done(callback, error.text);
+        pass_reply(callback, NULL, error.text);
 }
 
 void service_host_open(struct service *service, struct controller *controller)
@@ -180,9 +194,12 @@ void service_host_open(struct service *service, struct controller *controller)
         .size = sizeof service->host,
         .loop = controller->options.loop,
         .mode = get_mode,
+        .project = get_project,
         .log = write_log,
         .subscribe = add_subscription,
         .unsubscribe = end_subscription,
+        .open_view = open_view,
+        .look = look,
         .write = write_values,
         .command = run_command,
     };
@@ -190,6 +207,8 @@ void service_host_open(struct service *service, struct controller *controller)
 
 void service_host_close(struct service *service)
 {
+    if (service->controller != NULL)
+        views_close(service->controller, &service->host);
     for (struct callback *callback = service->callbacks, *next = NULL; callback != NULL;
          callback = next) {
         next = callback->next;

@@ -2,72 +2,136 @@
 #include "daemon/services.h"
 
 #include "base/yaml.h"
-#include "daemon/target.h"
+#include "daemon/place.h"
+#include "project/value.h"
 
 #include <stdlib.h>
 
 struct setup {
-    struct plc_service_setup public; /* first, so that find() leads back here */
+    struct plc_service_setup public; /* first, so that its functions lead back here */
+    const struct diagnostics *diagnostics;
     const struct linkage *linkage;
+    const struct host_config *host;
+    struct arena *arena;  /* for what is valid during create() */
+    struct buffer *found; /* all that the service has learnt of the application */
 };
+
+static void add_name(struct buffer *fingerprint, const char *name)
+{
+    buffer_add(fingerprint, name != NULL ? name : "", name != NULL ? strlen(name) + 1 : 1);
+}
+
+static void add_type(struct buffer *fingerprint, const struct plc_type *type)
+{
+    const int64_t facts[] = {type->kind,  type->size,    type->count,  type->first_index,
+                             type->flags, type->minimum, type->maximum};
+    buffer_add(fingerprint, facts, sizeof facts);
+    add_name(fingerprint, type->encoding);
+    if (type->kind == PLC_KIND_ARRAY)
+        add_type(fingerprint, type->element);
+    for (uint32_t i = 0; type->enumerators != NULL && i < type->count; i++) {
+        add_name(fingerprint, type->enumerators[i].name);
+        buffer_add(fingerprint, &type->enumerators[i].value, sizeof(int64_t));
+    }
+    for (uint32_t i = 0; type->kind == PLC_KIND_STRUCT && i < type->count; i++) {
+        const struct plc_member *member = &type->members[i];
+        add_name(fingerprint, member->name);
+        buffer_add(fingerprint, (uint32_t[]){member->offset, member->flags}, 2 * sizeof(uint32_t));
+        add_type(fingerprint, member->type);
+    }
+}
 
 static bool find(const struct plc_service_setup *public, const struct plc_node *node,
                  struct plc_variable *variable)
 {
-    const struct linkage *linkage = ((const struct setup *)public)->linkage;
-    struct target target;
+    const struct setup *setup = (const struct setup *)public;
+    struct place place;
     struct error error;
-    bool found = target_find(linkage->project, linkage, node->text, &target, &error);
+    bool found = place_find(setup->linkage, node->text, &place, &error);
     if (found) {
-        const struct plc_member *root = target.variable.root;
-        bool is_input = target.transfers.count > 0
-                            ? !target.is_output
-                            : root != NULL && root->binding != PLC_BIND_NONE &&
-                                  root->binding != PLC_BIND_OUTPUT;
-        *variable = (struct plc_variable){target.type->kind, target.type->size, !is_input};
+        struct plc_type *type = arena_allocate(setup->arena, 1, sizeof *type);
+        *type = place.type;
+        *variable = (struct plc_variable){type->kind, type->size, place.is_writable, type};
+        add_type(setup->found, type);
+        buffer_add(setup->found, &place.is_writable, sizeof place.is_writable);
     } else {
         REPORT(public->reporter, node, "%s", error.text);
     }
-    target_free(&target);
+    place_free(&place);
     return found;
 }
 
+static const char *name_type(const struct plc_service_setup *public, const struct plc_type *type)
+{
+    struct buffer text = {0};
+    type_describe(type, &text);
+    const char *name = arena_text(((const struct setup *)public)->arena, buffer_text(&text));
+    buffer_free(&text);
+    return name;
+}
+
+static const char *resolve_port(const struct plc_service_setup *public, const char *port)
+{
+    const struct host_config *host = ((const struct setup *)public)->host;
+    const struct plc_node *alias = host != NULL ? plc_node_find(host->ports, port) : NULL;
+    return alias != NULL ? alias->text : port;
+}
+
 static struct service *create(struct project *project, uint32_t index, const struct bundle *bundle,
-                              struct setup *setup)
+                              struct setup setup)
 {
     const struct plc_node *name = project->services->keys[index];
     struct error error;
     const struct plc_service *table =
         plugins_open(&project->plugins, PLUGIN_SERVICE, name->text, bundle, &error);
-    setup->public.settings = project->services->items[index];
-    void *instance = table != NULL ? table->create(&setup->public) : NULL;
+    if (table != NULL && setup.linkage == NULL && !table->serves_without_application)
+        return NULL;
+    struct arena arena = {0};
+    struct buffer found = {0};
+    setup.public.settings = project->services->items[index];
+    setup.arena = &arena;
+    setup.found = &found;
+    size_t errors = setup.diagnostics->errors;
+    void *instance = table != NULL ? table->create(&setup.public) : NULL;
+    arena_free(&arena);
     if (instance == NULL) {
-        REPORT(setup->public.reporter, name, "%s",
-               table == NULL ? error.text : "this service refused its settings");
+        if (setup.diagnostics->errors == errors)
+            REPORT(setup.public.reporter, name, "%s",
+                   table == NULL ? error.text : "this service refused its settings");
+        buffer_free(&found);
         return NULL;
     }
     struct service *service = allocate(1, sizeof *service);
     *service = (struct service){.name = name->text,
                                 .project = project_retain(project),
                                 .table = table,
-                                .instance = instance};
+                                .instance = instance,
+                                .fingerprint = found};
+    buffer_add(&service->fingerprint, &(bool){setup.linkage != NULL}, sizeof(bool));
     yaml_fingerprint(name, &service->fingerprint);
-    yaml_fingerprint(setup->public.settings, &service->fingerprint);
+    yaml_fingerprint(setup.public.settings, &service->fingerprint);
     plugins_fingerprint(&project->plugins, &service->fingerprint);
     return service;
 }
 
 struct service *services_create(struct project *project, const struct linkage *linkage,
-                                const struct bundle *bundle, enum driver_use use,
-                                struct plc_reporter *reporter)
+                                const struct bundle *bundle, const struct project_options *options,
+                                struct diagnostics *diagnostics)
 {
-    struct setup setup = {{.reporter = reporter, .find = find}, linkage};
+    struct setup setup = {.public = {.reporter = &diagnostics->reporter,
+                                     .find = linkage != NULL ? find : NULL,
+                                     .type_name = name_type,
+                                     .resolve_port = resolve_port},
+                          .diagnostics = diagnostics,
+                          .linkage = linkage,
+                          .host = options->host};
     struct service *list = NULL;
     struct service **end = &list;
     for (uint32_t i = 0; project->services != NULL && i < project->services->count; i++) {
-        if (use == DRIVERS_BUILT_IN && plugin_is_path(project->services->keys[i]->text))
+        if (options->drivers == DRIVERS_BUILT_IN &&
+            plugin_is_path(project->services->keys[i]->text))
             continue;
-        *end = create(project, i, bundle, &setup);
+        *end = create(project, i, bundle, setup);
         end = *end != NULL ? &(*end)->next : end;
     }
     return list;
@@ -131,4 +195,34 @@ void services_tell_mode(struct service *list, enum plc_mode mode)
         if (service->is_started && service->table->on_mode != NULL)
             service->table->on_mode(service->instance, mode);
     }
+}
+
+static json_t *ask_for_table(const struct service *service, char *(*function)(void *service))
+{
+    char *text = function != NULL ? function(service->instance) : NULL;
+    json_t *table = text != NULL ? json_loads(text, 0, NULL) : NULL;
+    free(text);
+    return table != NULL ? table : json_array();
+}
+
+json_t *services_status(const struct service *list)
+{
+    json_t *result = json_array();
+    for (const struct service *service = list; service != NULL; service = service->next) {
+        json_t *links = ask_for_table(service, service->is_started ? service->table->links : NULL);
+        json_array_append_new(result, json_pack("{s:o, s:b, s:o}", "name", json_text(service->name),
+                                                "started", service->is_started, "links", links));
+    }
+    return result;
+}
+
+json_t *services_describe(const struct service *list)
+{
+    json_t *result = json_object();
+    for (const struct service *service = list; service != NULL; service = service->next) {
+        if (service->table->describe != NULL)
+            json_object_set_new(result, service->name,
+                                ask_for_table(service, service->table->describe));
+    }
+    return result;
 }

@@ -8,7 +8,7 @@
 typedef enum exit_status action(const struct invocation *invocation);
 
 /* Offline. */
-action do_new, do_check, do_build, do_sim, do_test;
+action do_new, do_check, do_build, do_map, do_sim, do_test;
 /* Online. */
 action do_status, do_io, do_vars, do_log, do_faults, do_load, do_operate, do_get, do_assign,
     do_unforce, do_watch, do_backplane;

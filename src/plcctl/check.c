@@ -1,8 +1,10 @@
-/* plcctl check and build: all that a daemon would check at a load, with nothing started. */
+/* plcctl check, build and map: all that a daemon would check at a load, with nothing started. */
 #include "base/elf.h"
 #include "base/file.h"
 #include "daemon/deployment.h"
+#include "daemon/services.h"
 #include "plcctl/actions.h"
+#include "plcctl/display.h"
 #include "plcctl/output.h"
 
 #include <ctype.h>
@@ -43,8 +45,8 @@ static const char *foreign_cpu(const struct buffer *bytes)
     return cpu;
 }
 
-/* Returns the project, or NULL if it could not be read. */
-static struct project *examine(const struct build *build, bool is_for_here,
+/* Returns the project, or NULL if it could not be read. `maps` may be NULL. */
+static struct project *examine(const struct build *build, bool is_for_here, json_t **maps,
                                struct diagnostics *diagnostics)
 {
     const char *cpu = is_for_here ? NULL : foreign_cpu(&build->bundle);
@@ -63,6 +65,8 @@ static struct project *examine(const struct build *build, bool is_for_here,
     deployment_report_fault(deployment, &diagnostics->reporter);
     struct project *project =
         deployment->project != NULL ? project_retain(deployment->project) : NULL;
+    if (maps != NULL)
+        *maps = services_describe(deployment->services);
     deployment_destroy(deployment);
     return project;
 }
@@ -114,7 +118,7 @@ static enum exit_status run(const struct invocation *invocation, bool writes)
     struct diagnostics diagnostics = diagnostics_new();
     struct build build;
     struct project *project = build_paths(&invocation->arguments, &build, &diagnostics)
-                                  ? examine(&build, !writes, &diagnostics)
+                                  ? examine(&build, !writes, NULL, &diagnostics)
                                   : NULL;
     char *path = NULL;
     if (writes && project != NULL && diagnostics.errors == 0) {
@@ -142,4 +146,24 @@ enum exit_status do_check(const struct invocation *invocation)
 enum exit_status do_build(const struct invocation *invocation)
 {
     return run(invocation, true);
+}
+
+enum exit_status do_map(const struct invocation *invocation)
+{
+    struct diagnostics diagnostics = diagnostics_new();
+    struct build build;
+    json_t *maps = NULL;
+    if (build_paths(&invocation->arguments, &build, &diagnostics))
+        project_release(examine(&build, true, &maps, &diagnostics));
+    enum exit_status status = EXIT_DONE;
+    if (maps == NULL || diagnostics.errors > 0)
+        status = refuse(invocation, buffer_text(&diagnostics.text));
+    else if (option_is_given(invocation, OPTION_JSON))
+        print_json(maps);
+    else
+        show_maps(maps);
+    json_decref(maps);
+    build_free(&build);
+    diagnostics_free(&diagnostics);
+    return status;
 }

@@ -5,7 +5,12 @@
 #include "base/units.h"
 #include "plcctl/output.h"
 
+#include <ctype.h>
 #include <math.h>
+
+enum {
+    SERVICE_COLUMN_LIMIT = 12
+};
 
 static double number_at(const json_t *object, const char *key)
 {
@@ -120,6 +125,69 @@ static void show_buses(const json_t *buses)
     table_print(&table);
 }
 
+/* The heading if `value` is NULL. */
+static void add_service_cell(struct table *table, const char *key, const json_t *value)
+{
+    struct buffer text = {0};
+    for (const char *at = key; value == NULL && *at != '\0'; at++)
+        buffer_printf(&text, "%c", *at == '_' ? ' ' : toupper((unsigned char)*at));
+    if (json_is_string(value))
+        buffer_add_text(&text, json_string_value(value));
+    else if (value != NULL && !json_is_null(value))
+        json_write(value, &text);
+    table_cell(table, "%s", buffer_text(&text));
+    buffer_free(&text);
+}
+
+static void add_service_row(struct table *table, json_t *row, bool is_heading)
+{
+    const char *key = NULL;
+    json_t *value = NULL;
+    size_t count = 0;
+    json_object_foreach(row, key, value) {
+        if (count++ < SERVICE_COLUMN_LIMIT)
+            add_service_cell(table, key, is_heading ? NULL : value);
+    }
+    table_end_row(table);
+}
+
+/* A service chooses the columns of its tables. */
+static void show_service_table(const char *name, const json_t *rows)
+{
+    struct table table = {0};
+    print_lines(stdout, name);
+    if (json_array_size(rows) > 0)
+        add_service_row(&table, json_array_get(rows, 0), true);
+    for (size_t i = 0; i < json_array_size(rows); i++)
+        add_service_row(&table, json_array_get(rows, i), false);
+    table_print(&table);
+}
+
+void show_maps(json_t *result)
+{
+    const char *name = NULL;
+    json_t *rows = NULL;
+    size_t count = 0;
+    if (json_object_size(result) == 0)
+        puts("no service of this project has a map");
+    json_object_foreach(result, name, rows) {
+        if (count++ > 0)
+            putchar('\n');
+        show_service_table(name, rows);
+    }
+}
+
+static void show_services(const json_t *services)
+{
+    for (size_t i = 0; i < json_array_size(services); i++) {
+        const json_t *service = json_array_get(services, i);
+        putchar('\n');
+        show_service_table(json_text_at(service, "name"), json_object_get(service, "links"));
+        if (!truth_at(service, "started"))
+            puts("did NOT start");
+    }
+}
+
 void show_status(json_t *result)
 {
     show_summary(result);
@@ -131,6 +199,7 @@ void show_status(json_t *result)
         putchar('\n');
         show_buses(json_object_get(result, "buses"));
     }
+    show_services(json_object_get(result, "services"));
 }
 
 void show_io(json_t *result)

@@ -5,6 +5,7 @@
 #include <jansson.h>
 
 void show_status(json_t *result);
+void show_maps(json_t *result);
 void show_io(json_t *result);
 void show_vars(json_t *result);
 void show_values(json_t *result);

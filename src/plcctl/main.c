@@ -25,6 +25,8 @@ static const struct command {
      "make one file to load",
      "The bundle is NAME.plcb unless -o says otherwise. $CC picks the compiler, and\n"
      "$PLC_CFLAGS adds to its options.\n"},
+    {"map", do_map, 0, MANY, 0, "[PROJECT]", "print what the services offer at which address",
+     "Such as the Modbus server's registers. The project is checked first.\n"},
     {"sim", do_sim, 0, MANY, BIT(OPTION_CYCLES) | BIT(OPTION_SET) | BIT(OPTION_PRINT),
      "[PROJECT | SOURCE...] --cycles N [--set NAME=VALUE]... [--print NAME]...",
      "run some cycles in virtual time",

@@ -46,7 +46,12 @@ static void take_reply(void *context, const char *result, const char *error)
     if (error != NULL)
         host->log(host, PLC_INFO, "refused %s", error);
     else
-        host->log(host, PLC_INFO, "done %s", result != NULL ? result : "writing");
+        host->log(host, PLC_INFO, "done %s", result);
+}
+
+static void take_outcome(void *context, enum plc_outcome outcome, const char *error)
+{
+    take_reply(context, outcome == PLC_WRITTEN ? "writing" : "", error);
 }
 
 static void obey(struct witness *witness)
@@ -55,9 +60,9 @@ static void obey(struct witness *witness)
     const char *name = witness->order_name;
     const int32_t answer = -1;
     struct plc_value value = {witness->order == ORDER_WRITE ? PLC_KIND_DINT : PLC_KIND_REAL,
-                              sizeof answer, &answer};
+                              sizeof answer, &answer, NULL};
     if (witness->order == ORDER_WRITE || witness->order == ORDER_WRITE_WRONG_TYPE)
-        host->write(host, &name, &value, 1, take_reply, witness);
+        host->write(host, &name, &value, 1, take_outcome, witness);
     else if (witness->order == ORDER_STOP)
         host->command(host, "{\"command\": \"stop\"}", take_reply, witness);
     else if (witness->order == ORDER_NONSENSE)
