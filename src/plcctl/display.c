@@ -133,6 +133,8 @@ static void add_service_cell(struct table *table, const char *key, const json_t 
         buffer_printf(&text, "%c", *at == '_' ? ' ' : toupper((unsigned char)*at));
     if (json_is_string(value))
         buffer_add_text(&text, json_string_value(value));
+    else if (json_is_number(value))
+        buffer_printf(&text, "%.15g", json_number_value(value));
     else if (value != NULL && !json_is_null(value))
         json_write(value, &text);
     table_cell(table, "%s", buffer_text(&text));

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-pytest.register_assert_rewrite("daemon_rig", "offline_rig")
+pytest.register_assert_rewrite("daemon_rig", "modbus_server_rig", "offline_rig")
 
 from daemon_rig import Compiler, Rig  # noqa: E402
 

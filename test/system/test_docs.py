@@ -25,6 +25,8 @@ LOOKING = re.compile(r'plcctl (status|io|get|log)\b|.*"command": "get"')
 
 PAGE_OF_SCHEMA = {
     "hal/sim": "simulator.md",
+    "plugins/modbus_server": "modbus-server.md",
+    "src/base/serial.c": "modbus-server.md",
     "src/plcctl": "plcctl.md",
     "src/project/catalogue.c": "modules.md",
     "src/project": "configuration.md",

@@ -1,0 +1,41 @@
+/* What the TCP port and the serial lines have in common. For the loop's thread. */
+#ifndef MODBUS_SERVER_LINK_H
+#define MODBUS_SERVER_LINK_H
+
+#include "device.h"
+
+#include "modbus/framing.h"
+
+/* Between two tries to open a port. */
+#define REOPEN_SECONDS 0.5
+
+struct link {
+    struct link *next;
+    struct device *device;
+    const char *port;
+    enum framing framing;
+    bool is_open;
+    unsigned client_count;
+    uint64_t refused_count; /* of connections */
+    struct counters counters;
+    struct notice trouble; /* why it is not open */
+
+    /* Opens the port, now or as soon as that can be done. */
+    void (*start)(struct link *link);
+    /* Also for one that was never started. */
+    void (*destroy)(struct link *link);
+};
+
+#define TCP_KEYS "listen", "unit", "allow", "max_clients", "evict_after"
+
+/* Each reports what is wrong and returns NULL, and opens nothing. The first reads those keys of
+ * the service's settings. */
+struct link *tcp_link_create(struct device *device, const struct plc_service_setup *setup);
+struct link *serial_link_create(struct device *device, const struct plc_service_setup *setup,
+                                const struct plc_node *node);
+
+/* They log the change, and each cause once. */
+void link_note_open(struct link *link);
+void link_note_closed(struct link *link, const char *cause);
+
+#endif
