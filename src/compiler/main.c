@@ -1,15 +1,18 @@
 /* plcc: compiles Structured Text and C into an application. */
 #include "base/file.h"
+#include "base/units.h"
 #include "compiler/compiler.h"
 
 #include <getopt.h>
+#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 
 enum {
-    EXIT_USAGE = 2
+    EXIT_USAGE = 2,
+    STACK_MIB = 128, /* what the limits on nesting allow fits many times */
 };
 
 static const char usage[] =
@@ -98,6 +101,36 @@ static bool lies_in_project(const char *source)
     return exists;
 }
 
+struct job {
+    const struct compilation *compilation;
+    struct diagnostics *diagnostics;
+    bool ok;
+};
+
+static void *run_job(void *argument)
+{
+    struct job *job = argument;
+    job->ok = compile(job->compilation, job->diagnostics);
+    return NULL;
+}
+
+/* The passes recurse, so they get a stack that does not depend on the user's ulimit. */
+static bool compile_on_own_stack(const struct compilation *compilation,
+                                 struct diagnostics *diagnostics)
+{
+    struct job job = {compilation, diagnostics, false};
+    pthread_attr_t attributes;
+    pthread_t thread;
+    pthread_attr_init(&attributes);
+    pthread_attr_setstacksize(&attributes, MIB(STACK_MIB));
+    if (pthread_create(&thread, &attributes, run_job, &job) == 0)
+        pthread_join(thread, NULL);
+    else
+        run_job(&job);
+    pthread_attr_destroy(&attributes);
+    return job.ok;
+}
+
 int main(int count, char **arguments)
 {
     struct compilation compilation = {0};
@@ -116,7 +149,7 @@ int main(int count, char **arguments)
         compilation.application = "application.so";
 
     struct diagnostics diagnostics = diagnostics_new();
-    bool ok = compile(&compilation, &diagnostics);
+    bool ok = compile_on_own_stack(&compilation, &diagnostics);
     fputs(buffer_text(&diagnostics.text), stderr);
     if (compilation.setup == NULL &&
         strstr(buffer_text(&diagnostics.text), ": unknown name ") != NULL &&

@@ -109,6 +109,11 @@ def test_declarations_that_need_each_other_end_at_the_limit(desk, kind):
     assert "limit of 4608" in translate(desk, DEPENDENCIES[kind](20000), status=1)
 
 
+def test_the_limits_hold_whatever_the_size_of_the_stack(desk):
+    desk.write("main.st", CHAINS["sums"](2040) + DEPENDENCIES["aliases"](1500).replace("Main", "B"))
+    desk.run("prlimit", "--stack=262144", desk.build / "bin/plcc", "--c", "main.c", "main.st")
+
+
 def test_the_deepest_variable_has_its_name_and_its_value(desk):
     desk.write("main.st", NESTINGS["structures"](255))
     name = "Main.deep" + ".a" * 255

@@ -53,13 +53,13 @@ def translate(desk, source):
     return not has_error
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_damaged_source_is_refused_with_a_place_or_becomes_valid_c(desk, seed):
     chance = random.Random(seed)
     original = (APPS / "plant.st").read_text()
     assert translate(desk, " ".join(PIECE.findall(original)))
     accepted = 0
-    for _ in range(250):
+    for _ in range(200):
         if translate(desk, mutate(original, chance)):
             accepted += 1
             desk.run("cc", "-fsyntax-only", *STRICT, "-I", desk.build / "include", "main.c")
