@@ -17,13 +17,23 @@ static void read_in_folder(struct suite *suite, const char *folder, const char *
     free(path);
 }
 
+/* The project is the first argument, or all the sources that the arguments start with. */
+static size_t first_scenario(const struct words *arguments)
+{
+    size_t sources = 0;
+    while (sources < arguments->count && path_is_source(arguments->items[sources]))
+        sources++;
+    return MIN(MAX(sources, 1), arguments->count);
+}
+
 static void find_scenarios(const struct invocation *invocation, const struct build *build,
                            const struct project *project, struct suite *suite,
                            struct plc_reporter *reporter)
 {
-    for (size_t i = 1; i < invocation->arguments.count; i++)
+    size_t first = first_scenario(&invocation->arguments);
+    for (size_t i = first; i < invocation->arguments.count; i++)
         suite_read(suite, invocation->arguments.items[i], reporter);
-    if (invocation->arguments.count > 1 || build->folder == NULL)
+    if (invocation->arguments.count > first || build->folder == NULL)
         return;
     for (uint32_t i = 0; i < list_length(project->scenarios); i++)
         read_in_folder(suite, build->folder, list_item(project->scenarios, i)->text, reporter);
@@ -127,7 +137,7 @@ static enum exit_status test(const struct invocation *invocation, const struct b
 
 enum exit_status do_test(const struct invocation *invocation)
 {
-    struct words project = {invocation->arguments.items, MIN(invocation->arguments.count, 1)};
+    struct words project = {invocation->arguments.items, first_scenario(&invocation->arguments)};
     struct build build;
     enum exit_status status =
         build_arguments(invocation, &project, &build) ? test(invocation, &build) : EXIT_REFUSED;

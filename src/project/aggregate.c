@@ -74,7 +74,9 @@ static bool add_part(const struct plc_type *type, json_t *parts, const char *sta
     if (json_is_array(parts))
         return json_array_append_new(parts, text_between(start, end, holds_wide_text(type))) == 0;
     const char *colon = memchr(start, ':', (size_t)(end - start));
-    json_t *key = colon != NULL ? text_between(start, colon, false) : NULL;
+    if (colon == NULL)
+        return false;
+    json_t *key = text_between(start, colon, false);
     const char *name = json_string_value(key);
     bool ok = name != NULL && json_object_get(parts, name) == NULL &&
               json_object_set_new(parts, name,

@@ -211,6 +211,16 @@ def test_without_tasks_the_program_that_no_other_calls_runs(desk):
     assert "RETAIN and PERSISTENT are not kept yet" in done.stderr
 
 
+def test_sources_are_tested_and_loaded_without_a_project(desk, rig):
+    desk.write("main.st", "PROGRAM Main VAR n : INT; END_VAR n := Line.speed + 1;")
+    desk.write("Line.gvl", "VAR_GLOBAL speed : INT := 6; END_VAR")
+    desk.write("check.yaml", {"steps": [{"expect": {"Main.n": 7}, "within": "20ms"}]})
+    desk.plcctl("test", "main.st", "Line.gvl", "check.yaml")
+    daemon = rig.start()
+    daemon.plcctl("load", desk.folder / "main.st", desk.folder / "Line.gvl")
+    wait_for(lambda: daemon.get("Main.n") == 7)
+
+
 def test_sources_with_no_program_have_nothing_to_run(desk):
     desk.write("main.st", "FUNCTION F : INT END_FUNCTION")
     assert "has no PROGRAM" in desk.refusal("sim", "main.st")
@@ -266,6 +276,19 @@ def test_pous_in_c_keep_the_rules_of_a_call(desk):
     desk.write("native.c", NATIVE)
     names = "a.value", "b.value", "b.name", "cycle", "calls", "all", "sum", "adder.calls"
     assert desk.sim(2, *(f"Main.{name}" for name in names)) == [1.5, 4.5, "one", 2, 2, 321, 8, 12]
+
+
+def test_the_header_compiles_whatever_the_variables_are_called(desk):
+    desk.write("main.st", """{attribute 'external'} FUNCTION_BLOCK Odd
+        VAR double, task, errno, NULL, INT8_MAX, NAN, int16_t, n : INT; END_VAR END_FUNCTION_BLOCK
+        {attribute 'external'} FUNCTION F : STRING
+        VAR_INPUT self, uint8_t : INT; b : BYTE; END_VAR""")
+    plcc(desk, "--header", "plc_pous.h", "main.st")
+    desk.write("native.c", """#include <errno.h>
+        #include <math.h>
+        #include "plc_pous.h"
+        void pou_Odd(struct plc_task *task, struct Odd *self) { self->n = self->double_; }""")
+    desk.run("cc", "-fsyntax-only", "-I", desk.build / "include", "native.c")
 
 
 def test_a_pou_in_c_that_is_missing_or_differs_is_refused(desk):

@@ -31,22 +31,30 @@ const char *unique_name(struct emitter *emitter, uint32_t scope, const char *wan
     return name;
 }
 
-static bool is_c_keyword(const char *name)
+/* As in uint8_t and INT16_MAX. */
+static bool is_from_stdint(const char *name)
+{
+    const char *start = name + (*name == 'u' || *name == 'U');
+    return (strncmp(start, "int", 3) == 0 && strstr(name, "_t") != NULL) ||
+           (strncmp(start, "INT", 3) == 0 &&
+            (strstr(name, "_MAX") != NULL || strstr(name, "_MIN") != NULL));
+}
+
+static bool means_something_in_c(const char *name)
 {
     static const char keywords[] =
         " asm auto bool break case char const continue default do double else enum extern false "
-        "float for "
-        "goto if inline int linux long register restrict return self short signed sizeof static "
-        "struct "
-        "switch task true typedef typeof union unix unsigned void volatile while ";
+        "float for goto if inline int linux long register restrict return self short signed sizeof "
+        "static struct switch task true typedef typeof union unix unsigned void volatile while "
+        "errno stdin stdout stderr EOF INFINITY NAN NULL SIZE_MAX ";
     char word[NAME_LIMIT + 3];
     snprintf(word, sizeof word, " %s ", name);
-    return strstr(keywords, word) != NULL;
+    return strstr(keywords, word) != NULL || is_from_stdint(name);
 }
 
 static const char *shielded(struct emitter *emitter, const char *name)
 {
-    if (emitter->is_header && !is_c_keyword(name))
+    if (emitter->is_header && !means_something_in_c(name))
         return name;
     return emitter_format(emitter, name[0] == '_' ? "u%s_u" : "%s_", name);
 }

@@ -205,7 +205,7 @@ static void scan_word(struct lexer *lexer, struct token *token)
                       "\"%s\" is not a name: outside strings and comments, use only the letters A "
                       "to Z, digits, _ and plain quotes",
                       word);
-    } else if (starts_with(word, "__") && isdigit((unsigned char)word[2])) {
+    } else if (starts_with(start, "__") && isdigit((unsigned char)start[2])) {
         token->kind = TOKEN_BROKEN;
         add_error(lexer->messages, token->place,
                   "names that start with __ and a digit are reserved");
