@@ -63,7 +63,7 @@ struct serial_link {
     uint8_t sent[FRAME_LIMIT];
     size_t sent_size, echoed_size; /* equal once no more of the echo is expected */
     int64_t sent_ns, sent_until_ns;
-    struct notice echoes;
+    bool has_echo; /* as set, or as found on this adapter */
 };
 
 static struct ev_loop *loop_of(const struct serial_link *line)
@@ -106,6 +106,7 @@ static void open_port(struct serial_link *line)
         return;
     }
     serial_lower_latency(descriptor);
+    line->has_echo = line->serial.echoes;
     ev_io_set(&line->watcher, descriptor, EV_READ);
     ev_io_start(loop_of(line), &line->watcher);
     link_note_open(&line->link);
@@ -177,9 +178,10 @@ static void take_message(struct serial_link *line, int64_t now_ns)
     const struct modbus_message *request = &line->exchange.request;
     bool is_own = request->unit == line->address;
     if (is_own && is_stray_echo(&line->exchange)) {
-        if (!line->serial.echoes)
-            notice_give(&line->echoes, line->link.device->host, PLC_WARNING,
-                        "%s hears its own replies; set echo: true", line->path);
+        struct plc_service_host *host = line->link.device->host;
+        if (!line->has_echo)
+            host->log(host, PLC_WARNING, "%s hears its own replies; set echo: true", line->path);
+        line->has_echo = true;
         return;
     }
     if (is_own ? (request->pdu[0] & EXCEPTION_FLAG) != 0
@@ -223,7 +225,7 @@ static bool take_frame(struct serial_link *line, int64_t now_ns)
 static void send_reply(struct serial_link *line, int64_t now_ns)
 {
     line->sent_size = framing_encode(line->link.framing, &line->exchange.reply, line->sent);
-    line->echoed_size = line->serial.echoes ? 0 : line->sent_size;
+    line->echoed_size = line->has_echo ? 0 : line->sent_size;
     line->sent_ns = now_ns;
     line->sent_until_ns = now_ns + serial_wire_ns(&line->serial, line->sent_size);
     /* The kernel has room for many frames. If it has none, nobody is taking them. */
@@ -233,12 +235,11 @@ static void send_reply(struct serial_link *line, int64_t now_ns)
 
 static int64_t reply_time(const struct serial_link *line)
 {
-    /* A master that has sent again has had the last reply, however slow the line is said to be. */
-    bool awaits_echo = line->echoed_size < line->sent_size;
-    int64_t quiet_ns = line->heard_ns > line->sent_ns && !awaits_echo
-                           ? line->heard_ns
-                           : MAX(line->heard_ns, line->sent_until_ns);
-    return quiet_ns + line->gap_ns;
+    /* Only one echo is looked for at a time. */
+    if (line->echoed_size < line->sent_size)
+        return line->sent_until_ns + line->frame_timeout_ns;
+    /* Bytes since the last reply show that it is out, however slow the line is said to be. */
+    return (line->heard_ns > line->sent_ns ? line->heard_ns : line->sent_until_ns) + line->gap_ns;
 }
 
 /* Does all that is due, and returns when there is more to do. */

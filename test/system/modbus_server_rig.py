@@ -2,11 +2,13 @@
 import contextlib
 import os
 import select
+import signal
 import socket
 import struct
 import subprocess
 import threading
 import tty
+from pathlib import Path
 
 import pytest
 from pymodbus.utilities import computeCRC, computeLRC
@@ -202,6 +204,17 @@ class Site:
         other = self.wire().plug()
         self.keep(Cable(wire, other))
         return str(other.path)
+
+    @contextlib.contextmanager
+    def frozen_runner(self):
+        runner = self.daemon.status()["runner_pid"]
+        os.kill(runner, signal.SIGSTOP)
+        try:
+            wait_for(lambda: all(") T " in path.read_text()
+                                 for path in Path(f"/proc/{runner}/task").glob("*/stat")))
+            yield
+        finally:
+            os.kill(runner, signal.SIGCONT)
 
     def link(self, index=0):
         return self.daemon.status()["services"][0]["links"][index]

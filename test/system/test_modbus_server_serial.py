@@ -1,8 +1,6 @@
 """The Modbus server on serial lines, and mbpoll and pymodbus as its clients in every framing."""
 import fcntl
-import os
 import re
-import signal
 import struct
 import subprocess
 import termios
@@ -195,30 +193,41 @@ def test_the_echo_of_a_reply_is_removed(site, framing):
     assert (site.link(1)["requests"], site.link(1)["errors"]) == (3, 0)
 
 
-def test_an_echo_that_nobody_declared_is_pointed_out_and_not_answered(site):
+def test_an_echo_that_nobody_declared_is_pointed_out_and_removed_from_then_on(site):
     wire = serve(site)
     wire.send(rtu_frame(READ))
     wire.expect(rtu_frame(ANSWER))
     wire.send(rtu_frame(ANSWER))
     wait_for(lambda: "set echo: true" in site.daemon.log())
-    assert site.link(1)["requests"] == 1
+    write = rtu_frame(b"\x06\x00\x01\x00\x07")
+    wire.send(write)
+    wire.expect(write)
+    wire.send(write + rtu_frame(READ))
+    wire.expect(rtu_frame(ANSWER))
+
+
+def test_a_second_reply_waits_for_the_echo_of_the_first(site):
+    wire = serve(site, echo=True, **PATIENT)
+    write = rtu_frame(b"\x06\x00\x01\x00\x07")
+    wire.send(write + rtu_frame(READ))
+    wire.expect(write)
+    site.daemon.await_cycles(10)
+    wire.send(write)
+    wire.expect(rtu_frame(ANSWER))
+    wire.send(rtu_frame(ANSWER) + rtu_frame(READ))
+    wire.expect(rtu_frame(ANSWER))
+    assert site.link(1)["requests"] == 3
 
 
 def test_a_reply_is_dropped_once_the_master_has_gone_on(site):
     wire = serve(site, frame_timeout="1ms")
-    runner = site.daemon.status()["runner_pid"]
-    os.kill(runner, signal.SIGSTOP)
-    try:
-        wait_for(lambda: all(open(f"/proc/{runner}/task/{each}/stat").read().split()[2] == "T"
-                             for each in os.listdir(f"/proc/{runner}/task")))
+    with site.frozen_runner():
         wire.send(rtu_frame(write_request(1, 3)))
         site.await_link(1, requests=1)
         for _ in range(200):
             site.daemon.status()
         wire.send(rtu_frame(read_request(1)))
         site.daemon.status()
-    finally:
-        os.kill(runner, signal.SIGCONT)
     wire.expect(rtu_frame(b"\x03\x02\x00\x03"))
 
 

@@ -2,6 +2,7 @@
 import contextlib
 import os
 import random
+import resource
 import select
 import signal
 import socket
@@ -132,19 +133,13 @@ def test_a_request_is_atomic_and_a_read_returns_what_was_written(site):
 def test_reads_wait_for_no_task_and_a_write_waits_alone(site):
     client = site.serve(holding_registers=WORDS, max_clients=2, evict_after=0)
     writer = site.connect()
-    runner = site.daemon.status()["runner_pid"]
-    os.kill(runner, signal.SIGSTOP)
-    try:
-        wait_for(lambda: all(open(f"/proc/{runner}/task/{each}/stat").read().split()[2] == "T"
-                             for each in os.listdir(f"/proc/{runner}/task")))
+    with site.frozen_runner():
         writer.socket.sendall(tcp_frame(write_request(0, 5)))
         site.await_link(requests=1)
         assert client.read(0) == [0x1234]
         newcomer = site.connect()
         assert client.is_hung_up()
         assert not select.select([writer.socket], [], [], 0)[0]
-    finally:
-        os.kill(runner, signal.SIGCONT)
     assert writer.receive()[2][0] == 16
     assert newcomer.read(0) == [5]
 
@@ -267,7 +262,8 @@ def test_a_client_that_does_not_read_is_held_back_and_loses_no_reply(site):
 
 def test_a_client_may_vanish_while_its_writes_are_under_way(site):
     client = site.serve(holding_registers=WORDS)
-    before = (client.read(0), site.daemon.descriptor_count())[1]
+    client.read(0)
+    before = site.daemon.descriptor_count()
     for _ in range(20):
         other = site.connect()
         other.socket.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
@@ -287,3 +283,18 @@ def test_a_port_that_is_busy_is_taken_once_it_is_free(site):
     assert site.connect().read(0) == [0x1234]
     assert site.daemon.log().count("another program has that port") == 1
     assert f"127.0.0.1:{site.port}  tcp      open" in site.daemon.plcctl("status").stdout
+
+
+def test_a_client_that_finds_no_descriptor_is_served_once_there_is_one(site):
+    client = site.serve(holding_registers=WORDS)
+    client.read(0)
+    pid = site.daemon.process.pid
+    limits = resource.prlimit(pid, resource.RLIMIT_NOFILE)
+    resource.prlimit(pid, resource.RLIMIT_NOFILE, (3, limits[1]))
+    try:
+        late = site.connect()
+        wait_for(lambda: "cannot take a client" in site.daemon.log())
+        assert client.read(0) == [0x1234]
+    finally:
+        resource.prlimit(pid, resource.RLIMIT_NOFILE, limits)
+    assert late.read(0) == [0x1234]
