@@ -69,12 +69,14 @@ check-tsan:
 
 # ---- Benchmarks ----
 
-BENCH_PROGRAMS := $(BUILD)/bench/cycle_cost
+BENCH_PROGRAMS := $(BUILD)/bench/cycle_cost $(BUILD)/bench/modbus_load $(BUILD)/bench/modbus_baseline
 BENCH_LIBRARIES := $(BUILD)/bench/allocation_counter.so $(BUILD)/bench/allocating_driver.so
 
 $(BENCH_PROGRAMS): $(BUILD)/bench/%: $(BUILD)/obj/test/bench/%.o $(call archives,runner) $(SUPERVISOR)
 	@mkdir -p $(@D)
 	$(LINK) -o $@ $^ $(LIBRARIES) $(LIBS)
+
+$(BUILD)/bench/modbus_baseline: LIBRARIES := -lmodbus
 
 $(BENCH_LIBRARIES): $(BUILD)/bench/%.so: $(BUILD)/obj/test/bench/%.o
 	@mkdir -p $(@D)
