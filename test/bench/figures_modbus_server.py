@@ -25,7 +25,7 @@ def load(port, clients, kind="read", milliseconds=MILLISECONDS):
 
 
 def start(daemon):
-    """The loop shares its CPU with the task, which is the worse case for both."""
+    """The loop shares the task's CPU, and leaves the other to the clients."""
     daemon.task()
     os.sched_setaffinity(daemon.process.pid, {SERVER_CPU})
     if daemon.ask("status")["services"][0]["links"][0]["state"] != "open":

@@ -267,6 +267,16 @@ def test_the_largest_requests_and_those_just_beyond(site):
     assert client.read(0) == [0]
 
 
+def test_more_separate_variables_than_a_task_reads_at_once(site):
+    client = site.serve(
+        holding_registers=entries(*((i, f"Main.table[{2 * i}]") for i in range(4000))),
+        coils=entries(*((i, f"Main.flags[{2 * i}]") for i in range(1000))))
+    site.daemon.set({"Main.flags[1998]": True, "Main.table": list(range(8000))})
+    assert client.read_bits(998, 2) == [0, 1]
+    for first in range(0, 4000, 125):
+        assert client.read(first, 125) == list(range(2 * first, 2 * first + 250, 2))
+
+
 def test_check_reports_every_fault_of_the_settings_at_once(site):
     line = {"port": "tty", "address": 1}
     project = site.project(
