@@ -58,9 +58,14 @@ $(PROGRAMS) $(HELPERS):
 	@mkdir -p $(@D)
 	$(LINK) -o $@ $^ $(LIBRARIES) $(LIBS)
 
-$(BUILD)/lib/plcd/hal/%.so: $$(call objects,hal/$$*) $(call archives,modbus base)
+# Only these need libmodbus.
+MASTERS := $(BUILD)/lib/plcd/hal/tbus.so $(BUILD)/lib/plcd/hal/modbus.so
+$(MASTERS): $(call objects,src/polling)
+$(MASTERS): LIBRARIES := -lmodbus -lm
+
+$(BUILD)/lib/plcd/hal/%.so: $$(call objects,hal/$$*) $(call archives,fieldbus modbus base)
 	@mkdir -p $(@D)
-	$(LINK) -shared -o $@ $^ $(LIBRARIES) $(LIBS)
+	$(LINK) -shared -o $@ $(filter %.o,$^) $(filter %.a,$^) $(LIBRARIES) $(LIBS)
 
 $(BUILD)/lib/plcd/services/%.so: $$(call objects,plugins/$$*) $(call archives,modbus base)
 	@mkdir -p $(@D)

@@ -28,6 +28,14 @@ PLCD_REQUIRE([elfutils/libdwfl.h], [dw], [dwfl_begin], [libdw-dev])
 AS_IF([test -n "$missing"],
       [AC_MSG_ERROR([libraries are missing; on Debian, run: apt-get install$missing])])
 
+dnl A plugin whose library is missing is left out.
+AC_SUBST([LEFT_OUT], [""])
+PLCD_REQUIRE([modbus/modbus.h], [modbus], [modbus_send_raw_request], [libmodbus-dev])
+AS_IF([test $found = no], [
+    LEFT_OUT="hal/tbus/ hal/modbus/"
+    AC_MSG_WARN([the drivers tbus and modbus are left out; for them, install libmodbus-dev])
+])
+
 AC_CHECK_FUNC([posix_spawn_file_actions_addclosefrom_np], [],
               [AC_MSG_ERROR([plcd needs glibc 2.34 or later, as in Debian 12])])
 

@@ -21,6 +21,9 @@ $(BUILD)/obj/test/%.o: PROJECT_CPPFLAGS += -Itest
 $(SIMULATOR_TESTS): $(call objects,hal/sim) $(call archives,base)
 $(filter-out $(SIMULATOR_TESTS),$(UNIT_TESTS)): $(call archives,plcctl runner modbus) $(SUPERVISOR)
 
+$(BUILD)/test/test_health: $(BUILD)/obj/src/polling/health.o
+$(BUILD)/test/test_fbus_frame: $(BUILD)/obj/hal/fbus/frame.o
+
 $(UNIT_TESTS): $(BUILD)/test/%: $(BUILD)/obj/test/unit/%.o
 	@mkdir -p $(@D)
 	$(LINK) -o $@ $^ $(LIBRARIES) -lcmocka $(LIBS)

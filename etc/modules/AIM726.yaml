@@ -2,5 +2,10 @@ type: AIM726
 description: 2 analogue inputs, 0 to 40 V
 family: fbus
 input_bytes: 9
+parameter_bytes: 2
 inputs:
+  # Anything but 0: the values are not valid.
+  - {terminal: diagnostic, offset: 0, encoding: u8, type: BYTE, on_loss: 255}
   - {terminal: in, count: 2, offset: 1, encoding: u32, raw: [0, 8388607], range: [0, 40], unit: V}
+parameters:
+  - {name: filter, count: 2, offset: 0, values: {50Hz: 0, 500Hz: 1, 1000Hz: 2}}

@@ -3,8 +3,10 @@ description: 8 digital outputs, with PWM on 3 and 4; the revision with 10 and 9 
 family: fbus
 input_bytes: 10
 output_bytes: 9
-watchdog: true
+# Its parameters are not documented, so they stay as they are, with whatever safe values they hold.
+fbus: {name: DIM718}
 inputs:
+  - {terminal: diagnostic, offset: 0, encoding: u8, type: BYTE, on_loss: 255}
   - {terminal: state, count: 8, offset: 1}
 outputs:
   - {terminal: out, count: 8, offset: 0}

@@ -1,6 +1,9 @@
 type: KAPP2-AI8
 description: 8 analogue inputs, in mA
 family: tbus
-input_bytes: 32
+tbus: {word_order: CDAB, functions: [3]}
 inputs:
-  - {terminal: in, count: 8, offset: 0, encoding: f32, unit: mA}
+  # This one module begins at register 11.
+  - {terminal: in, count: 8, holding_register: 11, encoding: f32, unit: mA}
+  - {terminal: under, count: 8, of: in, below: 4}    # an open circuit
+  - {terminal: over, count: 8, of: in, above: 20}    # a short circuit

@@ -1,6 +1,6 @@
 type: KAPP2-DI16
 description: 16 digital inputs
 family: tbus
-input_bytes: 2
+tbus: {functions: [3]}
 inputs:
-  - {terminal: in, count: 16, offset: 0}
+  - {terminal: in, count: 16, holding_register: 10}

@@ -1,6 +1,6 @@
 type: KAPP2-DO8
 description: 8 digital outputs
 family: tbus
-output_bytes: 1
+tbus: {functions: [16]}
 outputs:
-  - {terminal: out, count: 8, offset: 0}
+  - {terminal: out, count: 8, holding_register: 10}

@@ -3,6 +3,7 @@
 #include "settings.h"
 
 #include "base/thread.h"
+#include "fieldbus/keys.h"
 
 #include <stdlib.h>
 
@@ -13,23 +14,8 @@ struct simulator {
 };
 
 /* The real drivers' keys. They mean nothing here, but a project must simulate without an edit. */
-static const char *const bus_keys[] = {
-    /* A serial line. */
-    "baud", "data_bits", "parity", "stop_bits", "rs485", "echo", "gap",
-    /* Modbus TCP, and the FBUS Ethernet adapter. */
-    "host",
-    /* Modbus framing; FBUS grouping and its daisy-chain line. */
-    "protocol", "mode", "daisy", "daisy_invert",
-    /* Faults. */
-    "timeout", "retries", "recovery", "watchdog", NULL};
-
-static const char *const module_keys[] = {
-    /* Where the module is. */
-    "address", "unit", "host", "port",
-    /* Its registers and configuration. */
-    "start", "count", "word_order", "swap_bytes", "parameters",
-    /* Polling and faults. */
-    "period", "timeout", "retries", "watchdog", NULL};
+static const char *const bus_keys[] = {TBUS_BUS_KEYS, MODBUS_BUS_KEYS, FBUS_BUS_KEYS, NULL};
+static const char *const module_keys[] = {TBUS_MODULE_KEYS, MODBUS_MODULE_KEYS, NULL};
 
 static void destroy(void *driver)
 {

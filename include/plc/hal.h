@@ -18,7 +18,10 @@ struct plc_channel {
     const char *terminal; /* "in1", "out3" */
     const char *name;     /* from plc.yaml, or NULL */
     bool is_output;
-    struct plc_signal signal; /* gives the project's physical units */
+    struct plc_signal signal;     /* gives the project's physical units */
+    const struct plc_node *group; /* its group in the catalogue file, */
+    uint32_t index;               /* and its place there, from 0 */
+    bool is_computed;             /* by the host, from another input: no device has it */
 };
 
 struct plc_module {
@@ -30,6 +33,10 @@ struct plc_module {
     size_t channel_count;
     const struct plc_node *settings;   /* its entry in plc.yaml */
     const struct plc_node *definition; /* its type's catalogue file */
+    /* What the module is to store. The bits outside the mask are not known, so keep the module's.
+     */
+    const uint8_t *parameters, *parameter_mask;
+    uint32_t parameter_size;
 };
 
 struct plc_bus {
@@ -41,6 +48,12 @@ struct plc_bus {
     size_t module_count;         /* at most 64 */
     const uint8_t *safe_outputs; /* for a module's own watchdog; `hold` is the physical zero */
     const struct plc_node *settings;
+};
+
+enum plc_frame_kind {
+    PLC_FRAME_SENT = 0,
+    PLC_FRAME_RECEIVED = 1,
+    PLC_FRAME_DISCARDED = 2, /* came when nothing was expected */
 };
 
 /* Every function may be called from exchange(), and none blocks but sleep_until(). */
@@ -55,6 +68,9 @@ struct plc_hal_host {
     /* From this bus's exchange() only. The values are copied, and formatted later. */
     void (*log)(const struct plc_bus *bus, enum plc_level level, const char *format, ...)
         PLC_PRINTF(3, 4);
+    /* Likewise. Shows a frame to `plcctl frames`, and costs next to nothing while nobody looks. */
+    void (*trace)(const struct plc_bus *bus, enum plc_frame_kind kind, const uint8_t *bytes,
+                  size_t size);
 };
 
 struct plc_exchange {
@@ -64,6 +80,9 @@ struct plc_exchange {
     uint64_t present;       /* likewise: bit n tells whether module n answers */
     uint32_t transactions;  /* add what was tried, */
     uint32_t errors;        /* and what failed */
+    /* The outputs are the safe values, and there may be no later exchange. Write them all, also to
+     * lost modules, and repeat what fails; but give up after about a second of failures. */
+    bool is_urgent;
 };
 
 /* What create() works from. The structure itself is valid during that call only. */
@@ -88,6 +107,21 @@ struct plc_bus_command {
     const uint8_t *mask, *bytes; /* as long as the bus's inputs */
 };
 
+/* One module that a scan has found. */
+struct plc_finding {
+    const char *type;    /* NULL if it is not known */
+    const char *comment; /* or NULL */
+    int32_t address;     /* negative on a bus that goes by position */
+};
+
+struct plc_scan {
+    const struct plc_hal_host *host;
+    struct plc_reporter *reporter;
+    const struct plc_bus *bus; /* with no modules */
+    uint32_t first, last;      /* the addresses to try, on a bus that has them */
+    void (*found)(struct plc_scan *scan, const struct plc_finding *finding);
+};
+
 /* `bus` is an index into the `buses` that create() was given. */
 struct plc_driver {
     uint32_t abi;
@@ -109,6 +143,9 @@ struct plc_driver {
     void (*exchange)(void *driver, size_t bus, struct plc_exchange *exchange);
     /* Simulators only. On the supervisor's loop, possibly during an exchange; must not block. */
     void (*command)(void *driver, size_t bus, const struct plc_bus_command *command);
+    /* Optional, and with no instance: for `plcctl scan`. Writes no outputs and no parameters.
+     * False if it could not look, with the reason reported or logged. */
+    bool (*scan)(struct plc_scan *scan);
 };
 
 #define PLC_DRIVER .abi = PLC_HAL_ABI, .size = sizeof(struct plc_driver)

@@ -20,6 +20,10 @@ enum plc_encoding {
     PLC_ENCODING_U32 = 5,
     PLC_ENCODING_I32 = 6,
     PLC_ENCODING_F32 = 7,
+    PLC_ENCODING_U64 = 8,
+    PLC_ENCODING_I64 = 9,
+    PLC_ENCODING_F64 = 10,
+    PLC_ENCODING_U24 = 11,
 };
 
 /* value = raw * gain + bias */
@@ -33,7 +37,16 @@ struct plc_signal {
 
 static inline uint32_t plc_encoding_size(unsigned encoding)
 {
-    return encoding >= PLC_ENCODING_U32 ? 4 : encoding >= PLC_ENCODING_U16 ? 2 : 1;
+    return encoding < PLC_ENCODING_U16   ? 1
+           : encoding < PLC_ENCODING_U32 ? 2
+           : encoding < PLC_ENCODING_U64 ? 4
+           : encoding < PLC_ENCODING_U24 ? 8
+                                         : 3;
+}
+
+static inline bool plc_encoding_is_real(unsigned encoding)
+{
+    return encoding == PLC_ENCODING_F32 || encoding == PLC_ENCODING_F64;
 }
 
 static inline double plc_signal_read(const struct plc_signal *signal, const uint8_t *bytes)
@@ -46,6 +59,9 @@ static inline double plc_signal_read(const struct plc_signal *signal, const uint
         uint32_t u32;
         int32_t i32;
         float f32;
+        uint64_t u64;
+        int64_t i64;
+        double f64;
     } raw;
     switch (signal->encoding) {
     case PLC_ENCODING_BIT:
@@ -67,10 +83,33 @@ static inline double plc_signal_read(const struct plc_signal *signal, const uint
     case PLC_ENCODING_I32:
         memcpy(&raw, at, 4);
         return raw.i32 * signal->gain + signal->bias;
+    case PLC_ENCODING_U64:
+        memcpy(&raw, at, 8);
+        return (double)raw.u64 * signal->gain + signal->bias;
+    case PLC_ENCODING_I64:
+        memcpy(&raw, at, 8);
+        return (double)raw.i64 * signal->gain + signal->bias;
+    case PLC_ENCODING_F64:
+        memcpy(&raw, at, 8);
+        return raw.f64 * signal->gain + signal->bias;
+    case PLC_ENCODING_U24:
+        return (at[0] | at[1] << 8 | at[2] << 16) * signal->gain + signal->bias;
     default:
         memcpy(&raw, at, 4);
         return raw.f32 * signal->gain + signal->bias;
     }
+}
+
+static inline void plc_signal_write_64(unsigned encoding, uint8_t *at, double raw)
+{
+    /* From 2^52 on every double is whole, and adding a half could move it. */
+    double rounded = __builtin_fabs(raw) < 0x1p52 ? raw + __builtin_copysign(0.5, raw) : raw;
+    uint64_t code = 0;
+    if (encoding == PLC_ENCODING_F64)
+        memcpy(&code, &raw, 8);
+    else
+        code = rounded < 0 ? (uint64_t)(int64_t)rounded : (uint64_t)rounded;
+    memcpy(at, &code, 8);
 }
 
 /* Rounds to the nearest code inside the raw range. A NaN is written as the lowest code. */
@@ -89,8 +128,14 @@ static inline void plc_signal_write(const struct plc_signal *signal, uint8_t *by
         memcpy(at, &real, 4);
         return;
     }
+    if (plc_encoding_size(signal->encoding) == 8) {
+        plc_signal_write_64(signal->encoding, at, raw);
+        return;
+    }
     int64_t code = (int64_t)(raw + __builtin_copysign(0.5, raw));
-    if (signal->encoding >= PLC_ENCODING_U32)
+    if (signal->encoding == PLC_ENCODING_U24)
+        memcpy(at, &code, 3);
+    else if (signal->encoding >= PLC_ENCODING_U32)
         memcpy(at, &code, 4);
     else if (signal->encoding >= PLC_ENCODING_U16)
         memcpy(at, &code, 2);

@@ -4,6 +4,8 @@
 #include "base/encoding.h"
 #include "base/units.h"
 
+#include <string.h>
+
 enum {
     MESSAGE_LIMIT = 100, /* of each level */
     SHOWN_BEFORE = 80,   /* characters of a long line, around the caret */
@@ -45,10 +47,14 @@ static void report(struct plc_reporter *reporter, enum plc_level level, const st
     va_start(values, format);
     buffer_vprintf(&message, format, values);
     va_end(values);
+    size_t start = text->size;
     text_add_printable(text, message.bytes, MIN(message.size, KIB(1)));
     buffer_add_text(text, "\n");
     buffer_free(&message);
-    if (placed)
+    /* A fault in a module type is met again with each module of that type. */
+    if (placed && memmem(text->bytes, start, text->bytes + start, text->size - start) != NULL)
+        buffer_truncate(text, start);
+    else if (placed)
         show_line(text, node);
 }
 

@@ -117,8 +117,8 @@ static bool set_format(int descriptor, const char *path, const struct serial_set
                       (settings->stop_bits == 2 ? CSTOPB : 0) |
                       (settings->parity != PARITY_NONE ? PARENB : 0) |
                       (settings->parity == PARITY_ODD ? PARODD : 0);
-    /* A damaged character is dropped. As the usual zero it would slip through a sum. */
-    struct termios2 mode = {.c_iflag = INPCK | IGNPAR,
+    /* A damaged character, and a break, are read as a zero, for the checksum to find. */
+    struct termios2 mode = {.c_iflag = INPCK,
                             .c_cflag = format | BOTHER | CREAD | CLOCAL,
                             .c_cc[VMIN] = 1,
                             .c_ispeed = (speed_t)settings->baud,

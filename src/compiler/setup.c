@@ -12,10 +12,11 @@ static void read_channels(const json_t *list, struct arena *arena, struct setup 
     setup->channels = arena_allocate(arena, setup->channel_count, sizeof *setup->channels);
     for (size_t i = 0; i < setup->channel_count; i++) {
         const json_t *channel = json_array_get(list, i);
+        json_int_t kind = json_integer_value(json_object_get(channel, "kind"));
         setup->channels[i] = (struct setup_channel){
             arena_text(arena, json_text_at(channel, "name")),
             json_is_true(json_object_get(channel, "output")),
-            json_is_true(json_object_get(channel, "digital")),
+            kind >= PLC_KIND_BOOL && kind <= PLC_KIND_LREAL ? (enum plc_kind)kind : PLC_KIND_REAL,
             json_is_true(json_object_get(channel, "unread")),
         };
     }

@@ -9,7 +9,8 @@
 
 struct setup_channel {
     const char *name;
-    bool is_output, is_digital;
+    bool is_output;
+    enum plc_kind kind;
     bool is_unread; /* its module has an error, which plcctl reports */
 };
 

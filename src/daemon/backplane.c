@@ -28,6 +28,12 @@ static void write_log(const struct plc_bus *hal, enum plc_level level, const cha
     ring_put(&((const struct bus *)hal)->log, record.bytes, (uint32_t)record.size);
 }
 
+static void trace_frame(const struct plc_bus *hal, enum plc_frame_kind kind, const uint8_t *bytes,
+                        size_t size)
+{
+    frame_trace_add(&((struct bus *)hal)->trace, kind, bytes, size);
+}
+
 static const struct plc_hal_host host = {
     .abi = PLC_HAL_ABI,
     .size = sizeof host,
@@ -35,6 +41,7 @@ static const struct plc_hal_host host = {
     .sleep_until = clock_sleep_until,
     .interrupted = is_interrupted,
     .log = write_log,
+    .trace = trace_frame,
 };
 
 static void init_bus(struct bus *bus, const struct bus_config *config, uint32_t index)
@@ -180,6 +187,7 @@ void backplane_destroy(struct backplane *backplane)
         for (size_t kind = 0; kind < LAYER_COUNT; kind++)
             layer_free(&bus->layers[kind]);
         pthread_mutex_destroy(&bus->lock);
+        frame_trace_free(&bus->trace);
         free(bus->tap);
         free(bus->log.writer);
         free(bus->log.reader);

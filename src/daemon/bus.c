@@ -44,7 +44,9 @@ static void drive_safe_values(struct bus *bus, struct rhythm *rhythm)
 {
     bus->closings_seen = bus->gate->closings;
     rhythm->awaits_task = false;
+    bus->exchange.is_urgent = true;
     exchange(bus, rhythm, false, true, 0);
+    bus->exchange.is_urgent = false;
     bus->safe_closing = bus->closings_seen;
     eventfd_write(bus->wake, 1);
 }

@@ -3,6 +3,7 @@
 #define DAEMON_BUS_H
 
 #include "base/thread.h"
+#include "daemon/frames.h"
 #include "daemon/gate.h"
 #include "project/linkage.h"
 
@@ -49,6 +50,7 @@ struct bus {
     bool has_thread;
     struct ring log;
     uint64_t log_lost;
+    struct frame_trace trace;
 
     /* The thread's own. */
     struct plc_exchange exchange;

@@ -1,6 +1,8 @@
 /* The bytes of a bus: where its outputs come from, and where its inputs go. */
 #include "daemon/bus.h"
 
+#include "project/bus_channels.h"
+
 #include <stdlib.h>
 
 static void apply_layer(const struct bus *bus, enum layer_kind kind, uint8_t *bytes, size_t size)
@@ -56,9 +58,34 @@ static uint64_t all_modules(const struct bus *bus)
     return bus->hal.module_count > 0 ? UINT64_MAX >> (64 - bus->hal.module_count) : 0;
 }
 
+/* A NaN counts as below every limit. */
+static void compute_flags(const struct bus_config *config, uint8_t *inputs)
+{
+    for (size_t i = 0; i < config->flag_count; i++) {
+        const struct limit_flag *flag = &config->flags[i];
+        double value = plc_signal_read(&flag->source, inputs);
+        plc_signal_write(&flag->flag, inputs,
+                         flag->is_upper ? value > flag->limit : !(value >= flag->limit));
+    }
+}
+
+static void put_own_channels(struct bus *bus)
+{
+    const struct plc_module *own = &bus->config->own.hal;
+    uint64_t present = bus->report.present;
+    struct bus_channels channels = {{(uint32_t)present, (uint32_t)(present >> 32)},
+                                    (uint32_t)bus->report.transactions,
+                                    (uint32_t)bus->report.errors,
+                                    bus->report.state};
+    memcpy(bus->inputs + own->input_offset, &channels, sizeof channels);
+}
+
 static void take_inputs(struct bus *bus)
 {
     memcpy(bus->inputs, bus->exchange.inputs, bus->hal.input_size);
+    compute_flags(bus->config, bus->inputs);
+    if (bus->config->own.hal.input_size > 0)
+        put_own_channels(bus);
     for (uint64_t lost = all_modules(bus) & ~bus->exchange.present; lost != 0; lost &= lost - 1) {
         const struct plc_module *module = bus->hal.modules[__builtin_ctzll(lost)];
         merge_bits(bus->inputs + module->input_offset,

@@ -171,7 +171,32 @@ static void run_unforce(struct request *request)
                   request);
 }
 
-/* ---- The simulated backplane ---- */
+/* ---- Buses ---- */
+
+static struct bus *find_bus(const struct request *request, struct error *error)
+{
+    struct backplane *backplane = request->controller->backplane;
+    if (backplane == NULL) {
+        error_set(error, "no project is loaded");
+        return NULL;
+    }
+    uint32_t index = project_bus(backplane->project, json_text_at(request->body, "bus"), error);
+    return index != BUS_LIMIT ? &backplane->buses[index] : NULL;
+}
+
+static void run_frames(struct request *request)
+{
+    struct error error;
+    struct bus *bus = find_bus(request, &error);
+    const json_t *after = json_object_get(request->body, "after");
+    if (bus == NULL)
+        request_fail(request, error.text);
+    else if (bus->driver->command != NULL)
+        request_fail(request, "that bus is simulated, so it has no frames");
+    else
+        request_succeed(request,
+                        frame_trace_take(&bus->trace, after ? json_integer_value(after) : -1));
+}
 
 static void release_inputs(struct request *request)
 {
@@ -201,13 +226,9 @@ static void release_inputs(struct request *request)
 
 static bool move_module(struct request *request, enum plc_bus_action action, struct error *error)
 {
-    const struct backplane *backplane = request->controller->backplane;
-    if (backplane == NULL)
-        return FAIL(error, "no project is loaded");
-    uint32_t index = project_bus(backplane->project, json_text_at(request->body, "bus"), error);
-    if (index == BUS_LIMIT)
+    const struct bus *bus = find_bus(request, error);
+    if (bus == NULL)
         return false;
-    const struct bus *bus = &backplane->buses[index];
     json_int_t position = json_integer_value(json_object_get(request->body, "position"));
     if (bus->driver->command == NULL)
         return FAIL(error, "the bus %s is not simulated", bus->hal.name);
@@ -217,7 +238,7 @@ static bool move_module(struct request *request, enum plc_bus_action action, str
     struct plc_bus_command command = {.action = action, .module = (uint32_t)position - 1};
     bus->driver->command(bus->instance, bus->index_in_driver, &command);
     struct errand *errand = errand_begin(request->controller, request_finish, request);
-    errand_touch_bus(errand, index);
+    errand_touch_bus(errand, bus->index);
     errand_end(errand);
     return true;
 }
@@ -267,6 +288,7 @@ static const struct command {
     {"force", run_force, {"values"}},
     {"unforce", run_unforce, {"names"}},
     {"watch", run_watch, {"names"}},
+    {"frames", run_frames, {"bus", "after"}},
     {"backplane", run_backplane, {"action", "bus", "position", "names"}},
 };
 

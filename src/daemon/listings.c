@@ -16,7 +16,8 @@ static json_t *describe_channel(const struct controller *controller, const struc
 {
     const struct channel *channel = target->channel;
     const struct bus *bus = &controller->backplane->buses[channel->bus];
-    bool is_good = bus_state(bus) != PLC_BUS_DOWN && bus->report.present >> channel->module & 1;
+    bool is_good = channel->module == BUS_ITSELF ||
+                   (bus_state(bus) != PLC_BUS_DOWN && bus->report.present >> channel->module & 1);
     return json_pack(
         "{s:o, s:o, s:s, s:s, s:o, s:o, s:b, s:b}", "name", json_text(channel->hal.name),
         "terminal", json_text(place), "address",
@@ -42,7 +43,7 @@ static json_t *channel_value(const struct request *request, const struct target 
         copy->bus = index;
         bus_copy(&request->controller->backplane->buses[index], &copy->bytes[0], &copy->bytes[1]);
     }
-    uint8_t value[sizeof(float)] = {0};
+    uint8_t value[sizeof(double)] = {0};
     transfer_inputs(target->transfers.items, 1, copy->bytes[target->is_output], 0, value);
     return request_value(request, target->type, value);
 }
@@ -62,7 +63,8 @@ void run_io(struct request *request)
         struct target target = target_of_channel(channel);
         json_t *value = channel_value(request, &target, &copy);
         char *place = text_format("%s.%u.%s", project->buses[channel->bus].hal.name,
-                                  channel->module + 1, channel->hal.terminal);
+                                  channel->module == BUS_ITSELF ? 0 : channel->module + 1,
+                                  channel->hal.terminal);
         if (wants_details)
             json_array_append_new(result, describe_channel(controller, &target, place, value));
         else

@@ -24,7 +24,7 @@ static void add_variable(struct target *target, const struct linkage *linkage,
 
 static const struct plc_type *type_of_channel(const struct channel *channel)
 {
-    return elementary_type(channel_is_digital(channel) ? PLC_KIND_BOOL : PLC_KIND_REAL);
+    return elementary_type(channel->kind);
 }
 
 struct target target_of_channel(const struct channel *channel)

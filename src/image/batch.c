@@ -49,7 +49,8 @@ struct batch {
 static bool is_wide_real(const struct transfer *transfer)
 {
     return transfer->kind == TRANSFER_SCALED && transfer->value_kind == PLC_KIND_REAL &&
-           transfer->signal.encoding >= PLC_ENCODING_U16;
+           transfer->signal.encoding >= PLC_ENCODING_U16 &&
+           transfer->signal.encoding <= PLC_ENCODING_F32;
 }
 
 static bool follows(const struct transfer *last, const struct transfer *next)

@@ -2,11 +2,15 @@
 #include "plcctl/display.h"
 
 #include "base/literal.h"
+#include "base/memory.h"
 #include "base/units.h"
 #include "plcctl/output.h"
 
 #include <ctype.h>
 #include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
 
 enum {
     SERVICE_COLUMN_LIMIT = 12
@@ -296,4 +300,20 @@ void show_mode(json_t *result)
 {
     print_lines(stderr, json_text_at(result, "warnings"));
     print_lines(stdout, json_text_at(result, "mode"));
+}
+
+void show_bus_frame(const json_t *frame)
+{
+    const char *kind = json_text_at(frame, "kind");
+    int64_t time_us = (int64_t)json_number_value(json_object_get(frame, "time_us"));
+    struct tm time = {0};
+    localtime_r(&(time_t){(time_t)(time_us / 1000000)}, &time);
+    char *line = text_format("%02d:%02d:%02d.%06d %c %s", time.tm_hour, time.tm_min, time.tm_sec,
+                             (int)(time_us % 1000000),
+                             strcmp(kind, "sent") == 0       ? '>'
+                             : strcmp(kind, "received") == 0 ? '<'
+                                                             : '?',
+                             json_text_at(frame, "bytes"));
+    print_lines(stdout, line);
+    free(line);
 }

@@ -10,6 +10,7 @@ void show_io(json_t *result);
 void show_vars(json_t *result);
 void show_values(json_t *result);
 void show_sample(json_t *result);
+void show_bus_frame(const json_t *frame);
 void show_log(json_t *result);
 void show_faults(json_t *result);
 void show_mode(json_t *result);

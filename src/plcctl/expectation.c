@@ -87,8 +87,8 @@ static double resolution_of(const struct target *target)
     if (channel == NULL || channel_is_digital(channel))
         return 0;
     const struct plc_signal *signal = &channel->hal.signal;
-    return signal->encoding == PLC_ENCODING_F32 ? fabs(signal->bias) * RELATIVE_TOLERANCE
-                                                : fabs(signal->gain);
+    return plc_encoding_is_real(signal->encoding) ? fabs(signal->bias) * RELATIVE_TOLERANCE
+                                                  : fabs(signal->gain);
 }
 
 static bool is_all_zero(const uint8_t *bytes, size_t size)

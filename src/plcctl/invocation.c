@@ -29,6 +29,7 @@ static const struct {
     [OPTION_COUNT] = {"--count", "", TAKES_NUMBER},
     [OPTION_LINES] = {"--lines", "-n", TAKES_NUMBER},
     [OPTION_FOLLOW] = {"--follow", "-f", TAKES_NOTHING},
+    [OPTION_FRAMES] = {"--frames", "", TAKES_NOTHING},
 };
 
 static void add_word(struct words *words, char *word)

@@ -26,6 +26,7 @@ enum option {
     OPTION_COUNT,
     OPTION_LINES,
     OPTION_FOLLOW,
+    OPTION_FRAMES,
     OPTION_LIMIT,
 };
 

@@ -43,6 +43,13 @@ static const struct command {
      "    - expect: {pump: true}\n"
      "    - expect: {level: {min: 80}}\n"
      "      within: 1m\n"},
+    {"scan", do_scan, 2, MANY, BIT(OPTION_FRAMES), "DRIVER PORT|HOST [KEY=VALUE]... [--frames]",
+     "list the modules that answer",
+     "Prints a bus to paste into plc.yaml. The keys are the driver's, and first= and last= limit\n"
+     "the addresses tried. --frames shows the traffic. It writes no outputs, but it renumbers an\n"
+     "FBUS rack, and the port must be free.\n"
+     "\n"
+     "  plcctl scan tbus /dev/ttyUSB0 baud=9600 last=31\n"},
     {"load", do_load, 0, MANY, 0, "[PROJECT]", "replace the application",
      "Ends in RUN, unless the controller was stopped or autostart is off. A project that is\n"
      "refused leaves the running one untouched.\n"},
@@ -78,6 +85,9 @@ static const struct command {
      "The daemon keeps 1000 entries since its start; the default is the last 50.\n"},
     {"faults", do_faults, 0, 0, 0, "", "show the stored fault reports",
      "The last 64, oldest first.\n"},
+    {"frames", do_frames, 1, 1, BIT(OPTION_COUNT), "BUS [--count N]", "print a bus's traffic",
+     "> was sent, < received, and ? came when nothing was expected. Ends at Ctrl-C, or after N\n"
+     "frames.\n"},
     {"backplane", do_backplane, 2, MANY, 0,
      "lose BUS POSITION | return BUS POSITION | release CHANNEL...", "operate the simulator",
      "Takes a module out or puts it back, or hands an input that was set back to the\n"

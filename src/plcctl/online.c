@@ -197,3 +197,34 @@ enum exit_status do_log(const struct invocation *invocation)
     connection_close(&connection);
     return status;
 }
+
+enum exit_status do_frames(const struct invocation *invocation)
+{
+    int64_t count = option_number(invocation, OPTION_COUNT, INT64_MAX);
+    struct connection connection;
+    enum exit_status status = connection_open(&connection, invocation);
+    json_t *request = with_argument(invocation, "bus");
+    for (double lost = -1; status == EXIT_DONE && count > 0 && fflush(stdout) == 0;) {
+        if (lost >= 0)
+            clock_sleep_until(clock_now() + FOLLOW_PERIOD);
+        status = connection_ask(&connection, json_incref(request), NULL);
+        const json_t *frames = json_object_get(connection.result, "frames");
+        for (size_t i = 0; status == EXIT_DONE && i < json_array_size(frames) && count > 0; i++) {
+            count--;
+            if (option_is_given(invocation, OPTION_JSON))
+                print_json(json_array_get(frames, i));
+            else
+                show_bus_frame(json_array_get(frames, i));
+        }
+        double now_lost = json_number_value(json_object_get(connection.result, "lost"));
+        if (lost >= 0 && now_lost > lost)
+            fprintf(stderr, "plcctl: %.0f frames came too fast and were not seen\n",
+                    now_lost - lost);
+        lost = now_lost;
+        double last = json_number_value(json_object_get(connection.result, "last"));
+        with(request, "after", json_integer((json_int_t)last));
+    }
+    json_decref(request);
+    connection_close(&connection);
+    return status;
+}

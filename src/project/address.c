@@ -88,19 +88,25 @@ static uint32_t width_of(const struct channel *channel)
     return channel_is_digital(channel) ? 1 : 8 * plc_encoding_size(channel->hal.signal.encoding);
 }
 
+/* No address has 24 bits. */
+static uint32_t address_width(const struct channel *channel)
+{
+    return width_of(channel) == 24 ? 32 : width_of(channel);
+}
+
 /* Shifts the module so that its widest channel is aligned, and returns the first byte after it. */
 static uint32_t place_module(struct project *project, struct region region, bool is_output,
                              uint32_t start)
 {
-    struct module *module = &project->buses[region.bus].modules[region.module];
+    struct module *module = bus_module(&project->buses[region.bus], region.module);
     uint32_t size = is_output ? module->hal.output_size : module->hal.input_size;
     region.offset = is_output ? module->hal.output_offset : module->hal.input_offset;
     uint32_t alignment = 1;
     uint32_t shift = 0;
     for (size_t i = 0; i < module->hal.channel_count; i++) {
         const struct channel *channel = &module->channels[i];
-        if (channel->hal.is_output == is_output && width_of(channel) / 8 > alignment) {
-            alignment = width_of(channel) / 8;
+        if (channel->hal.is_output == is_output && address_width(channel) / 8 > alignment) {
+            alignment = address_width(channel) / 8;
             shift = channel->hal.signal.offset - region.offset;
         }
     }
@@ -111,7 +117,7 @@ static uint32_t place_module(struct project *project, struct region region, bool
         if (channel->hal.is_output == is_output && !channel->is_pinned)
             channel->address = (struct address){
                 is_output, 8 * (start + signal->offset - region.offset) + signal->bit,
-                width_of(channel)};
+                address_width(channel)};
     }
     region.bit = 8 * start;
     region.width = 8 * size;
@@ -129,6 +135,10 @@ void address_map_build(struct project *project, struct plc_reporter *reporter)
                 next = place_module(project, (struct region){.bus = bus, .module = i}, is_output,
                                     next);
         }
+        /* Last, so that naming one of them moves no module. */
+        for (uint32_t bus = 0; bus < project->bus_count; bus++)
+            next = place_module(project, (struct region){.bus = bus, .module = BUS_ITSELF},
+                                is_output, next);
     }
 }
 

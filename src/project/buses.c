@@ -3,8 +3,10 @@
 
 #include "base/schema.h"
 #include "base/suggest.h"
+#include "project/bus_channels.h"
 #include "project/catalogue.h"
 #include "project/channels.h"
+#include "project/parameters.h"
 
 enum {
     CHANNEL_LIMIT = 1000000
@@ -14,7 +16,7 @@ struct bus_entry {
     const char *name, *driver, *task, *port;
     int64_t period_ns;
     bool flush;
-    const struct plc_node *modules;
+    const struct plc_node *modules, *channels;
 };
 
 #define BUS(member) offsetof(struct bus_entry, member)
@@ -27,18 +29,20 @@ static const struct field bus_fields[] = {
     {"flush", FIELD_BOOL, BUS(flush), .required = false},
     {"port", FIELD_TEXT, BUS(port), .required = false},
     {"modules", FIELD_LIST, BUS(modules), .max = MODULE_LIMIT},
+    {"channels", FIELD_MAP, BUS(channels), .required = false},
     {0},
 };
 
 struct module_entry {
     const char *type, *name;
-    const struct plc_node *channels;
+    const struct plc_node *channels, *parameters;
 };
 
 static const struct field module_fields[] = {
     {"type", FIELD_TEXT, offsetof(struct module_entry, type), .required = true},
     {"name", FIELD_TEXT, offsetof(struct module_entry, name), .required = false},
     {"channels", FIELD_MAP, offsetof(struct module_entry, channels), .required = false},
+    {"parameters", FIELD_MAP, offsetof(struct module_entry, parameters), .required = false},
     {0},
 };
 
@@ -88,23 +92,14 @@ static bool fits(struct reader *reader, const struct plc_node *node, const struc
     return false;
 }
 
-static void read_module(struct reader *reader, struct bus_config *bus, uint32_t position,
-                        const struct plc_node *node)
+static void add_module(struct reader *reader, struct bus_config *bus, uint32_t position,
+                       const struct module_type *type, const struct plc_node *node,
+                       const struct module_entry *entry)
 {
-    struct module *module = &bus->modules[position];
-    struct module_entry entry = {0};
-    if (node->kind == PLC_NODE_TEXT)
-        entry.type = node->text;
-    else
-        schema_read_shared(node, "a module", module_fields,
-                           knows_keys(reader, bus) ? bus->driver->module_keys : any_key, &entry,
-                           reader->reporter);
-    module->hal = (struct plc_module){.type = "", .family = "", .settings = node};
-    const struct module_type *type =
-        entry.type != NULL ? catalogue_find(&reader->catalogue, place_of_key(node, "type")) : NULL;
-    if (type == NULL || !fits(reader, node, type))
+    struct project *project = reader->project;
+    struct module *module = bus_module(bus, position);
+    if (!fits(reader, node, type))
         return;
-    module->name = entry.name;
     module->has_watchdog = type->has_watchdog;
     module->hal = (struct plc_module){
         .type = type->name,
@@ -118,8 +113,28 @@ static void read_module(struct reader *reader, struct bus_config *bus, uint32_t 
     };
     bus->hal.input_size += module->hal.input_size;
     bus->hal.output_size += module->hal.output_size;
-    channels_create(reader->project, (uint32_t)(bus - reader->project->buses), position, type);
-    channels_configure(reader->project, module, entry.channels, reader->reporter);
+    parameters_encode(type, entry->parameters, &module->hal, &project->arena, reader->reporter);
+    channels_create(project, (uint32_t)(bus - project->buses), position, type, reader->reporter);
+    channels_configure(project, module, entry->channels, reader->reporter);
+}
+
+static void read_module(struct reader *reader, struct bus_config *bus, uint32_t position,
+                        const struct plc_node *node)
+{
+    struct module *module = &bus->modules[position];
+    struct module_entry entry = {0};
+    if (node->kind == PLC_NODE_TEXT)
+        entry.type = node->text;
+    else
+        schema_read_shared(node, "a module", module_fields,
+                           knows_keys(reader, bus) ? bus->driver->module_keys : any_key, &entry,
+                           reader->reporter);
+    module->hal = (struct plc_module){.type = "", .family = "", .settings = node};
+    module->name = entry.name;
+    const struct module_type *type =
+        entry.type != NULL ? catalogue_find(&reader->catalogue, place_of_key(node, "type")) : NULL;
+    if (type != NULL)
+        add_module(reader, bus, position, type, node, &entry);
 }
 
 static uint32_t find_task(struct reader *reader, const struct plc_node *name)
@@ -193,6 +208,9 @@ static void read_bus(struct reader *reader, struct bus_config *bus, const struct
         read_module(reader, bus, i, list_item(entry.modules, i));
         modules[i] = &bus->modules[i].hal;
     }
+    if (entry.channels != NULL)
+        add_module(reader, bus, BUS_ITSELF, &bus_channels_type, node,
+                   &(struct module_entry){.channels = entry.channels});
     channels_encode_fallbacks(project, bus);
 }
 

@@ -5,26 +5,7 @@
 #include "base/diagnostics.h"
 #include "base/memory.h"
 #include "project/bundle.h"
-
-#include <plc/signal.h>
-
-struct terminal {
-    const char *name;
-    bool is_output;
-    const char *unit;
-    struct plc_signal signal; /* the offset counts from the module's first byte */
-};
-
-struct module_type {
-    const char *name, *description, *family;
-    int64_t input_size, output_size;
-    bool has_watchdog;
-    const struct terminal *terminals;
-    size_t terminal_count;
-    const struct plc_node *node;
-    bool is_sound;
-    struct module_type *next;
-};
+#include "project/module_type.h"
 
 struct catalogue {
     struct arena *arena; /* where the types live */

@@ -3,12 +3,15 @@
 
 #include "base/literal.h"
 #include "base/schema.h"
+#include "project/parameters.h"
+#include "project/terminals.h"
 
 #include <math.h>
 
 struct channel_entry {
     const char *name, *unit, *at;
     const struct plc_node *scale, *safe, *on_loss;
+    int type;
 };
 
 #define CHANNEL(member) offsetof(struct channel_entry, member)
@@ -19,6 +22,7 @@ static const struct field channel_fields[] = {
     {"on_loss", FIELD_NODE, CHANNEL(on_loss), .required = false},
     {"scale", FIELD_MAP, CHANNEL(scale), .required = false},
     {"unit", FIELD_TEXT, CHANNEL(unit), .required = false},
+    {"type", FIELD_CHOICE, CHANNEL(type), .choices = number_type_choices},
     {"at", FIELD_TEXT, CHANNEL(at), .required = false},
     {0},
 };
@@ -36,40 +40,10 @@ static const struct field scale_fields[] = {
 /* What the terminal shows when asked for `value`: clamped to its range and rounded to a code. */
 static double nearest_possible(struct plc_signal signal, double value)
 {
-    uint8_t bytes[4] = {0};
+    uint8_t bytes[8] = {0};
     signal.offset = 0;
     plc_signal_write(&signal, bytes, value);
     return plc_signal_read(&signal, bytes);
-}
-
-void channels_create(struct project *project, uint32_t bus, uint32_t position,
-                     const struct module_type *type)
-{
-    struct module *module = &project->buses[bus].modules[position];
-    const struct plc_channel **list =
-        arena_allocate(&project->arena, type->terminal_count, sizeof(void *));
-    module->channels =
-        arena_allocate(&project->arena, type->terminal_count, sizeof(struct channel));
-    module->hal.channels = list;
-    module->hal.channel_count = type->terminal_count;
-    for (size_t i = 0; i < type->terminal_count; i++) {
-        const struct terminal *terminal = &type->terminals[i];
-        struct channel *channel = &module->channels[i];
-        *channel = (struct channel){
-            .hal = {terminal->name, NULL, terminal->is_output, terminal->signal},
-            .index = project->channel_count,
-            .bus = bus,
-            .module = position,
-            .unit = terminal->unit,
-            .fallback = nearest_possible(terminal->signal, 0),
-            .holds = !terminal->is_output,
-        };
-        channel->hal.signal.offset +=
-            terminal->is_output ? module->hal.output_offset : module->hal.input_offset;
-        list[i] = &channel->hal;
-        project->channels = array_grow(project->channels, project->channel_count, sizeof(void *));
-        project->channels[project->channel_count++] = channel;
-    }
 }
 
 static void apply_scale(struct channel *channel, const struct plc_node *node,
@@ -95,6 +69,7 @@ static void apply_scale(struct channel *channel, const struct plc_node *node,
     /* The default stays the electrical zero, whatever that is called now. */
     channel->fallback = channel->fallback * gain + bias;
     channel->unit = "";
+    channel->kind = channel->kind == PLC_KIND_LREAL ? PLC_KIND_LREAL : PLC_KIND_REAL;
 }
 
 bool channel_can_hold(const struct channel *channel, double value, struct error *error)
@@ -136,6 +111,64 @@ static void read_fallback(struct channel *channel, const char *key, const struct
         REPORT(reporter, node, "%s: %s; give a value or hold", key, error.text);
 }
 
+static struct scaling scaling_of(const struct terminal *terminal, const struct plc_module *module)
+{
+    struct scaling scaling = terminal->scaling;
+    for (size_t i = 0; i < terminal->other_count; i++) {
+        if (terminal->others[i].code ==
+            parameter_get(terminal->chooser, terminal->index, module->parameters))
+            scaling = terminal->others[i];
+    }
+    scaling.signal.offset =
+        terminal->offset + (terminal->is_output ? module->output_offset : module->input_offset);
+    scaling.signal.bit = (uint16_t)terminal->bit;
+    return scaling;
+}
+
+static void add_flag(struct bus_config *bus, const struct module *module,
+                     const struct terminal *terminal, struct plc_signal flag)
+{
+    bus->flags = array_grow(bus->flags, bus->flag_count, sizeof *bus->flags);
+    bus->flags[bus->flag_count++] =
+        (struct limit_flag){flag, module->channels[terminal->source].hal.signal, terminal->limit,
+                            terminal->is_upper_limit};
+}
+
+void channels_create(struct project *project, uint32_t bus, uint32_t position,
+                     const struct module_type *type, struct plc_reporter *reporter)
+{
+    struct module *module = bus_module(&project->buses[bus], position);
+    const struct plc_channel **list =
+        arena_allocate(&project->arena, type->terminal_count, sizeof(void *));
+    module->channels =
+        arena_allocate(&project->arena, type->terminal_count, sizeof(struct channel));
+    module->hal.channels = list;
+    module->hal.channel_count = type->terminal_count;
+    for (size_t i = 0; i < type->terminal_count; i++) {
+        const struct terminal *terminal = &type->terminals[i];
+        struct scaling scaling = scaling_of(terminal, &module->hal);
+        struct channel *channel = &module->channels[i];
+        *channel = (struct channel){
+            .hal = {terminal->name, NULL, terminal->is_output, scaling.signal, terminal->group,
+                    terminal->index, terminal->is_computed},
+            .index = project->channel_count,
+            .bus = bus,
+            .module = position,
+            .kind = terminal->kind,
+            .unit = scaling.unit,
+            .fallback = nearest_possible(scaling.signal, 0),
+            .holds = !terminal->is_output,
+        };
+        if (terminal->on_loss != NULL)
+            read_fallback(channel, "on_loss", terminal->on_loss, reporter);
+        if (terminal->is_computed)
+            add_flag(&project->buses[bus], module, terminal, scaling.signal);
+        list[i] = &channel->hal;
+        project->channels = array_grow(project->channels, project->channel_count, sizeof(void *));
+        project->channels[project->channel_count++] = channel;
+    }
+}
+
 static void pin(const struct project *project, struct channel *channel, const struct plc_node *node,
                 struct plc_reporter *reporter)
 {
@@ -159,7 +192,7 @@ static void pin(const struct project *project, struct channel *channel, const st
 static void configure(struct project *project, struct channel *channel, const struct plc_node *node,
                       struct plc_reporter *reporter)
 {
-    struct channel_entry entry = {0};
+    struct channel_entry entry = {.type = -1};
     channel->node = node;
     if (node->kind == PLC_NODE_TEXT)
         schema_read_value(node, &channel_fields[0], &entry.name, reporter);
@@ -174,6 +207,11 @@ static void configure(struct project *project, struct channel *channel, const st
     channel->hal.name = entry.name;
     if (entry.scale != NULL)
         apply_scale(channel, entry.scale, reporter);
+    if (entry.type >= 0 && channel_is_digital(channel))
+        REPORT(reporter, place_of_key(node, "type"), "%s is digital, so it is always a BOOL",
+               channel->hal.terminal);
+    else if (entry.type >= 0)
+        channel->kind = kind_of_number_type(entry.type);
     if (entry.unit != NULL)
         channel->unit = entry.unit;
     if (entry.safe != NULL)
@@ -226,9 +264,11 @@ void channels_encode_fallbacks(struct project *project, struct bus_config *bus)
         for (size_t i = 0; i < module->hal.channel_count; i++) {
             const struct channel *channel = &module->channels[i];
             bool is_output = channel->hal.is_output;
-            plc_signal_write(&channel->hal.signal, is_output ? safe : loss_bytes,
-                             channel->fallback);
             struct transfer transfer = channel_transfer(channel, PLC_KIND_LREAL, sizeof(double));
+            /* Terminals may overlap, and one that holds must not undo another's value. */
+            if (is_output || !channel->holds || !transfer_is_marked(&transfer, loss_mask))
+                plc_signal_write(&channel->hal.signal, is_output ? safe : loss_bytes,
+                                 channel->fallback);
             if (channel->holds == is_output)
                 transfer_mark(&transfer, is_output ? hold_mask : loss_mask);
         }

@@ -7,7 +7,7 @@
 
 /* Gives a module one unnamed channel for each terminal of its type. */
 void channels_create(struct project *project, uint32_t bus, uint32_t position,
-                     const struct module_type *type);
+                     const struct module_type *type, struct plc_reporter *reporter);
 /* `map` may be NULL. */
 void channels_configure(struct project *project, struct module *module, const struct plc_node *map,
                         struct plc_reporter *reporter);

@@ -38,10 +38,9 @@ static json_t *describe_channels(const struct project *project)
     for (uint32_t i = 0; i < project->channel_count; i++) {
         const struct channel *channel = project->channels[i];
         if (channel->hal.name != NULL)
-            json_array_append_new(channels,
-                                  json_pack("{s:o, s:b, s:b}", "name", json_text(channel->hal.name),
-                                            "output", channel->hal.is_output, "digital",
-                                            channel_is_digital(channel)));
+            json_array_append_new(
+                channels, json_pack("{s:o, s:b, s:i}", "name", json_text(channel->hal.name),
+                                    "output", channel->hal.is_output, "kind", (int)channel->kind));
     }
     if (!project->has_sound_buses)
         add_unread_channels(project, project->root, false, channels);

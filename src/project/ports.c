@@ -23,6 +23,8 @@ static bool transfers_of_channel(const struct channel *channel, const struct var
         transfer.kind = TRANSFER_QUALITY;
         if (type->kind != PLC_KIND_BOOL)
             return FAIL(error, "a quality needs a bool");
+        if (channel->module == BUS_ITSELF)
+            return FAIL(error, "a bus's own channels have no quality");
     } else if (channel->hal.is_output != (binding == PLC_BIND_OUTPUT)) {
         return FAIL(error, "that channel is an %s", channel->hal.is_output ? "output" : "input");
     } else if (channel_is_digital(channel) && type->kind != PLC_KIND_BOOL) {

@@ -236,6 +236,8 @@ void project_release(struct project *project)
 {
     if (project == NULL || --project->references > 0)
         return;
+    for (uint32_t i = 0; i < project->bus_count; i++)
+        free(project->buses[i].flags);
     plugins_close(&project->plugins);
     address_map_free(&project->addresses);
     name_index_free(&project->channel_names);
@@ -267,10 +269,10 @@ static const struct channel *find_by_place(const struct project *project, const 
     char *terminal = NULL;
     uint32_t bus = project_bus(project, name, &error);
     unsigned long position = strtoul(place + length + 1, &terminal, 10);
-    if (bus == BUS_LIMIT || *terminal != '.' ||
-        position - 1 >= project->buses[bus].hal.module_count)
+    if (bus == BUS_LIMIT || *terminal != '.' || position > project->buses[bus].hal.module_count)
         return NULL;
-    const struct module *module = &project->buses[bus].modules[position - 1];
+    const struct module *module =
+        bus_module(&project->buses[bus], position > 0 ? (uint32_t)position - 1 : BUS_ITSELF);
     for (size_t i = 0; i < module->hal.channel_count; i++) {
         if (strcasecmp(module->channels[i].hal.terminal, terminal + 1) == 0)
             return &module->channels[i];
@@ -284,10 +286,22 @@ const struct channel *project_channel(const struct project *project, const char 
     return index != NAME_ABSENT ? project->channels[index] : find_by_place(project, name);
 }
 
+/* A double on the way would round such a number. */
+static bool is_plain_64(const struct plc_signal *signal, enum plc_kind kind, uint32_t size)
+{
+    bool is_alike = kind_is_signed(kind)
+                        ? signal->encoding == PLC_ENCODING_I64 && signal->raw_min == -0x1p63
+                        : signal->encoding == PLC_ENCODING_U64 && signal->raw_min == 0;
+    return is_alike && kind < PLC_KIND_REAL && size == 8 && signal->gain == 1 &&
+           signal->bias == 0 && signal->raw_max >= 0x1p63 - 1024;
+}
+
 struct transfer channel_transfer(const struct channel *channel, enum plc_kind kind, uint32_t size)
 {
     return (struct transfer){
-        .kind = channel_is_digital(channel) ? TRANSFER_BOOL : TRANSFER_SCALED,
+        .kind = channel_is_digital(channel)                     ? TRANSFER_BOOL
+                : is_plain_64(&channel->hal.signal, kind, size) ? TRANSFER_BYTES
+                                                                : TRANSFER_SCALED,
         .value_kind = (uint8_t)kind,
         .module = (uint8_t)channel->module,
         .size = size,

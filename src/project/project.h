@@ -31,11 +31,16 @@ struct link_config {
     const struct plc_node *from, *to;
 };
 
+enum {
+    BUS_ITSELF = MODULE_LIMIT
+};
+
 struct channel {
     struct plc_channel hal;
     const struct plc_node *node; /* its entry in plc.yaml, or NULL */
     uint32_t index;              /* among all of the project's */
-    uint32_t bus, module;
+    uint32_t bus, module;        /* the latter may be BUS_ITSELF */
+    enum plc_kind kind;          /* of the variable that it stands for */
     const char *unit;
     /* An output's safe value, or what an input becomes when its module is lost. */
     double fallback;
@@ -51,6 +56,13 @@ struct module {
     bool has_watchdog;
 };
 
+/* An input that tells whether another is beyond a limit. */
+struct limit_flag {
+    struct plc_signal flag, source;
+    double limit;
+    bool is_upper;
+};
+
 struct bus_config {
     struct plc_bus hal;
     const char *driver_name;
@@ -58,6 +70,9 @@ struct bus_config {
     uint32_t task;                   /* NO_TASK if it runs on its own */
     bool flush;
     struct module *modules;
+    struct module own; /* empty unless plc.yaml gives the bus channels */
+    struct limit_flag *flags;
+    size_t flag_count;
     const uint8_t *hold_mask;              /* the output bits that keep their last value */
     const uint8_t *loss_mask, *loss_bytes; /* the input bits that a lost module does not hold */
 };
@@ -111,10 +126,16 @@ struct project *project_retain(struct project *project);
 /* NULL is allowed. */
 void project_release(struct project *project);
 
-/* By its name, or as BUS.POSITION.TERMINAL. NULL if there is none. */
+/* By its name, or as BUS.POSITION.TERMINAL, where position 0 is the bus itself. NULL if there is
+ * none. */
 const struct channel *project_channel(const struct project *project, const char *name);
 /* The bus's index, or BUS_LIMIT and an error. */
 uint32_t project_bus(const struct project *project, const char *name, struct error *error);
+
+static inline struct module *bus_module(struct bus_config *bus, uint32_t position)
+{
+    return position == BUS_ITSELF ? &bus->own : &bus->modules[position];
+}
 
 static inline bool channel_is_digital(const struct channel *channel)
 {

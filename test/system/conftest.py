@@ -21,3 +21,12 @@ def rig(compiler):
         rig = Rig(Path(folder), compiler)
         yield rig
         rig.close()
+
+
+@pytest.fixture
+def wires(rig):
+    """Takes the far ends of buses, and closes them once the daemons have ended."""
+    def keep(wire):
+        rig.endings.append(wire.close)
+        return wire
+    return keep

@@ -205,6 +205,7 @@ class Rig:
         self.state = folder / "state"
         self.daemons = []
         self.tapes = []
+        self.endings = []  # called once the daemons are gone
         self.bundles = {}
         self.path_count = 0
         self.tape = self.new_tape()
@@ -298,6 +299,9 @@ class Rig:
             for daemon in self.daemons:
                 daemon.discard()
                 print(daemon.log()[-4000:])
+            with contextlib.ExitStack() as endings:
+                for ending in self.endings:
+                    endings.callback(ending)
             reports = [path.read_text(errors="replace") for path in self.folder.glob("sanitizer*")]
             reports += filter(SANITIZER_REPORT.search, map(Daemon.log, self.daemons))
             assert not reports, "\n".join(reports)

@@ -26,9 +26,14 @@ LOOKING = re.compile(r'plcctl (status|io|get|log)\b|.*"command": "get"')
 PAGE_OF_SCHEMA = {
     "hal/sim": "simulator.md",
     "plugins/modbus_server": "modbus-server.md",
-    "src/base/serial.c": "modbus-server.md",
+    "hal/fbus": "fbus.md",
+    "src/polling": "modbus.md",
+    "src/base/serial.c": "buses.md",
+    "src/plcctl/scan.c": "buses.md",
     "src/plcctl": "plcctl.md",
     "src/project/catalogue.c": "modules.md",
+    "src/project/parameters.c": "modules.md",
+    "src/project/terminals.c": "modules.md",
     "src/project": "configuration.md",
 }
 
@@ -232,5 +237,5 @@ def test_every_field_of_a_result_is_documented(reader):
 
 
 def test_every_module_type_is_documented():
-    listed = found(r"^\| `([A-Z][\w-]+)` \|", read("docs/modules.md"))
+    listed = found(r"[\w-]+", " ".join(found(r"^\| (`[A-Z][^|]+)\|", read("docs/modules.md"))))
     assert sorted(listed) == sorted(path.stem for path in ROOT.glob("etc/modules/*.yaml"))

@@ -23,6 +23,7 @@ static void test_each_encoding_is_little_endian_and_spares_its_neighbours(void *
         {PLC_ENCODING_U32, 0xFF030201, ".\x01\x02\x03\xFF."},
         {PLC_ENCODING_I32, INT32_MIN, ".\0\0\0\x80."},
         {PLC_ENCODING_F32, -1.5, ".\0\0\xC0\xBF."},
+        {PLC_ENCODING_U24, 0xFF0201, ".\x01\x02\xFF.."},
     };
     for (size_t i = 0; i < PLC_COUNT(rows); i++) {
         struct plc_signal signal = {.offset = 1,
@@ -36,6 +37,28 @@ static void test_each_encoding_is_little_endian_and_spares_its_neighbours(void *
         assert_true(plc_signal_read(&signal, bytes) == rows[i].value);
         assert_int_equal(plc_encoding_size(rows[i].encoding),
                          (uint8_t *)memchr(bytes + 1, '.', 5) - bytes - 1);
+    }
+}
+
+static void test_64_bit_codes_are_exact_to_their_ends(void **state)
+{
+    (void)state;
+    static const struct {
+        uint16_t encoding;
+        double lowest, highest, value;
+        uint64_t code;
+    } rows[] = {
+        {PLC_ENCODING_U64, 0, 0x1p64 - 2048, INFINITY, UINT64_MAX - 2047},
+        {PLC_ENCODING_U64, 0, 0x1p64 - 2048, 0x1p52 + 1, (UINT64_C(1) << 52) + 1},
+        {PLC_ENCODING_I64, -0x1p63, 0x1p63 - 1024, -1e300, UINT64_C(1) << 63},
+        {PLC_ENCODING_I64, -0x1p63, 0x1p63 - 1024, -1.5, UINT64_MAX - 1},
+        {PLC_ENCODING_F64, -1e300, 1e300, -1.5, UINT64_C(0xBFF8) << 48},
+    };
+    for (size_t i = 0; i < PLC_COUNT(rows); i++) {
+        struct plc_signal signal = {0, rows[i].encoding, 0, 1, 0, rows[i].lowest, rows[i].highest};
+        uint64_t code = 0;
+        plc_signal_write(&signal, (uint8_t *)&code, rows[i].value);
+        assert_int_equal(code, rows[i].code);
     }
 }
 
@@ -96,6 +119,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(test_each_encoding_is_little_endian_and_spares_its_neighbours),
+        cmocka_unit_test(test_64_bit_codes_are_exact_to_their_ends),
         cmocka_unit_test(test_a_bit_changes_alone),
         cmocka_unit_test(test_a_value_is_rounded_and_clamped_to_the_raw_range),
         cmocka_unit_test(test_every_code_survives_the_trip_through_a_real),

@@ -391,9 +391,8 @@ static void declare_list(struct checker *checker, const struct unit *unit)
 
 static void declare_channel(struct checker *checker, const struct setup_channel *channel)
 {
-    struct variable *variable =
-        variable_new(checker, channel->name, (struct place){0}, STORAGE_GLOBAL,
-                     channel->is_digital ? TYPE(checker, BOOL) : TYPE(checker, REAL));
+    struct variable *variable = variable_new(checker, channel->name, (struct place){0},
+                                             STORAGE_GLOBAL, &checker->types[channel->kind]);
     variable->type = channel->is_unread ? &checker->error : variable->type;
     variable->binding = channel->is_output ? PLC_BIND_OUTPUT : PLC_BIND_INPUT;
     variable->channel = channel->name;

@@ -124,11 +124,12 @@ static void check_channel_type(struct checker *checker, const struct variable *g
 {
     const struct setup_channel *channel = &checker->setup->channels[global->channel_number - 1];
     const struct type *type = global->type;
+    bool is_digital = channel->kind == PLC_KIND_BOOL;
     if (global->binding != PLC_BIND_QUALITY && !channel->is_unread && !is_error(type) &&
-        !(channel->is_digital ? type->class == TYPE_BOOL : is_number(type)))
+        !(is_digital ? type->class == TYPE_BOOL : is_number(type)))
         ERROR(checker, global->place, "%s is %s channel, so it must be a %s, not %s", global->name,
-              channel->is_digital ? "a digital" : "an analogue",
-              channel->is_digital ? "BOOL" : "number", describe_type(type).text);
+              is_digital ? "a digital" : "an analogue", is_digital ? "BOOL" : "number",
+              describe_type(type).text);
 }
 
 /* Checking code may bring in more of a library, and with it more globals. */

@@ -1,0 +1,50 @@
+/* The whole numbering follows the vendor's master frame by frame. */
+#include "chain.h"
+
+/* The reply may be lost although the address was taken, so it is the new address that is asked. */
+static bool assign(struct transport *transport, uint8_t address)
+{
+    for (int i = 0; i < FULL_ATTEMPTS && !transport_is_interrupted(transport); i++) {
+        if (command_set(transport, ID_UNASSIGNED, COMMAND_SET_ADDRESS, address, 1) ||
+            command_probe(transport, address, 1))
+            return true;
+    }
+    return false;
+}
+
+uint32_t chain_number(struct transport *transport)
+{
+    uint32_t count = 0;
+    command_all(transport, COMMAND_SET_DAISY, 0);
+    command_all(transport, COMMAND_SET_ADDRESS, ID_UNASSIGNED);
+    while (count < FBUS_MODULE_LIMIT && command_probe(transport, ID_UNASSIGNED, FULL_ATTEMPTS) &&
+           assign(transport, (uint8_t)count) &&
+           command_set(transport, (uint8_t)count, COMMAND_SET_DAISY, 1, FULL_ATTEMPTS))
+        count++;
+    command_all(transport, COMMAND_SET_DAISY, 0);
+    return count;
+}
+
+static bool set_daisy(struct transport *transport, uint8_t address, bool is_high)
+{
+    return command_set(transport, address, COMMAND_SET_DAISY, is_high, 2);
+}
+
+bool chain_adopt(struct transport *transport, uint8_t address)
+{
+    if (address == 0) {
+        if (!command_probe(transport, ID_UNASSIGNED, 1))
+            return false;
+        command_all(transport, COMMAND_SET_DAISY, 0);
+        return command_probe(transport, ID_UNASSIGNED, 1) && assign(transport, 0);
+    }
+    /* Who still answers with the neighbour's line low is at some other place. */
+    uint8_t neighbour = address - 1;
+    bool ok = set_daisy(transport, neighbour, true) && command_probe(transport, ID_UNASSIGNED, 1) &&
+              set_daisy(transport, neighbour, false) &&
+              !command_probe(transport, ID_UNASSIGNED, 2) &&
+              set_daisy(transport, neighbour, true) && assign(transport, address);
+    if (!set_daisy(transport, neighbour, false))
+        command_all(transport, COMMAND_SET_DAISY, 0);
+    return ok;
+}

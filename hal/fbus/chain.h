@@ -1,0 +1,14 @@
+/* Gives modules their addresses along the daisy chain. A module without one hears only while its
+ * left neighbour holds DAISY_OUT high; the first module always does. */
+#ifndef FBUS_CHAIN_H
+#define FBUS_CHAIN_H
+
+#include "commands.h"
+
+/* Numbers the whole rack anew, and returns how many modules it has. */
+uint32_t chain_number(struct transport *transport);
+/* Gives `address` to a module that waits for one at that place, and disturbs no other. The module
+ * before it must have its address. */
+bool chain_adopt(struct transport *transport, uint8_t address);
+
+#endif
