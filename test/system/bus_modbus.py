@@ -124,11 +124,12 @@ class Devices(Wire):
             self.held = (self.poisoned_reply(request), self.idle_at,
                          request.unit if fault == "late for itself" else None)
             return b""
-        reply = self.poisoned_reply(request) if fault == "corrupt" else self.server.ask(request.frame)
         if fault == "corrupt":
+            reply = self.poisoned_reply(request)
             # TCP has no checksum of its own, so there it is the header that suffers.
             at = 3 if self.framing == "tcp" else len(reply) // 2
             return reply[:at] + bytes([reply[at] ^ 1]) + reply[at + 1:]
+        reply = self.server.ask(request.frame)
         return {None: reply, "truncate": reply[:-3], "deaf": b"", "echo": request.frame + reply,
                 "noise": b"\x00\xFF" + reply}[fault]
 

@@ -314,7 +314,8 @@ def catalogue():
 
 def test_a_full_rack_with_every_type_of_the_catalogue_runs(rig, racks):
     types = (list(catalogue()) * 2)[:64]
-    rack = racks("nim745", [Module(name.split("-")[0], sizes, defers=False) for name, sizes in types])
+    rack = racks("nim745", [Module(name.split("-")[0], sizes, defers=False)
+                            for name, sizes in types])
     daemon = start(rig, rack, [{"type": name} for name, _ in types], period="20ms",
                    channels={"io_status1": "high"})
     await_presence(daemon, *[1] * 64)

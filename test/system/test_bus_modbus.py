@@ -18,7 +18,8 @@ ORDERS = {"ABCD": (Endian.Big, Endian.Big), "CDAB": (Endian.Big, Endian.Little),
 NUMBERS = [("u16", "UINT", "16bit_uint", 0xFE01), ("i16", "INT", "16bit_int", -1234),
            ("u32", "UDINT", "32bit_uint", 0xFE030201), ("i32", "DINT", "32bit_int", -19088743),
            ("u64", "ULINT", "64bit_uint", 0x7E07060504030201),
-           ("i64", "LINT", "64bit_int", -0x0123456789ABCDEF), ("f32", "REAL", "32bit_float", 12.345),
+           ("i64", "LINT", "64bit_int", -0x0123456789ABCDEF),
+           ("f32", "REAL", "32bit_float", 12.345),
            ("f64", "LREAL", "64bit_float", -1234.56789012345)]
 
 

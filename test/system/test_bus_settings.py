@@ -42,7 +42,8 @@ def only_error(desk):
     ("modbus", SERIAL, [{**AI8, "type": "KAPP2-AO4", "functions": [6]}], "cannot write out1"),
     ("fbus", {}, ["DIM716"], "either a port"),
     ("fbus", SERIAL, ["KAPP2-AI8"], "is not of the family fbus"),
-    ("fbus", SERIAL, ["DIM764"] * 49, "1715 bytes of inputs and 98 of outputs, past the limit of 1680"),
+    ("fbus", SERIAL, ["DIM764"] * 49,
+     "1715 bytes of inputs and 98 of outputs, past the limit of 1680"),
     ("fbus", {**SERIAL, "period": "600ms"}, ["DIM713"], "at least twice the bus's period"),
     ("fbus", {**SERIAL, "watchdog": "1500ms"}, ["DIM713"], "whole seconds"),
     ("sim", {}, [{"type": "AIM731", "parameters": {"range3": "0..10V"}}],
@@ -52,7 +53,8 @@ def only_error(desk):
     ("sim", {}, [{"type": "AIM730", "parameters": {"range": "4..20mA"},
                   "channels": {"out1": {"safe": 0}}}], "range of 4 to 20"),
     ("sim", {}, [{"type": "DIM716", "channels": {"in1": {"type": "INT"}}}], "always a BOOL"),
-    ("sim", {"channels": {"erors": "x"}}, [], "it has io_status0, io_status1, transactions, errors"),
+    ("sim", {"channels": {"erors": "x"}}, [],
+     "it has io_status0, io_status1, transactions, errors"),
 ])
 def test_a_wrong_bus_gets_one_clear_error(desk, driver, keys, modules, message):
     write(desk, driver, modules, **keys)
@@ -115,7 +117,8 @@ def test_the_catalogue_has_every_fbus_module_with_its_sizes(desk):
         for name in names.split():
             text = (desk.root / f"etc/modules/{name}.yaml").read_text()
             found = dict(re.findall(r"^(\w+)_bytes: (\d+)", text, re.M))
-            assert tuple(int(found.get(key, 0)) for key in ("input", "output", "parameter")) == sizes
+            keys = "input", "output", "parameter"
+            assert tuple(int(found.get(key, 0)) for key in keys) == sizes, name
 
 
 @pytest.mark.parametrize("name, parameters, terminal, code, value", [

@@ -36,19 +36,20 @@ enum {
         (byte), PLC_ENCODING_F32, 0, 1, 0, -1e30, 1e30 \
     }
 
-static const struct plc_channel button = {"in1", "button", false, BIT_AT(0, 0)};
-static const struct plc_channel running = {"in2", "running", false, BIT_AT(0, 1)};
-static const struct plc_channel unnamed = {"in3", NULL, false, BIT_AT(0, 2)};
-static const struct plc_channel tripped = {"state1", "tripped", false, BIT_AT(1, 0)};
-static const struct plc_channel pump = {"out1", "pump", true, BIT_AT(0, 0)};
-static const struct plc_channel brake = {"out2", "brake", true, BIT_AT(0, 1)}; /* safe when on */
+static const struct plc_channel button = {"in1", "button", false, .signal = BIT_AT(0, 0)};
+static const struct plc_channel running = {"in2", "running", false, .signal = BIT_AT(0, 1)};
+static const struct plc_channel unnamed = {"in3", NULL, false, .signal = BIT_AT(0, 2)};
+static const struct plc_channel tripped = {"state1", "tripped", false, .signal = BIT_AT(1, 0)};
+static const struct plc_channel pump = {"out1", "pump", true, .signal = BIT_AT(0, 0)};
+static const struct plc_channel brake = {"out2", "brake", true,
+                                         .signal = BIT_AT(0, 1)}; /* safe when on */
 
-static const struct plc_channel level = {"in1", "level", false, REAL_AT(0)};
-static const struct plc_channel temperature = {"in2", "temperature", false, REAL_AT(4)};
+static const struct plc_channel level = {"in1", "level", false, .signal = REAL_AT(0)};
+static const struct plc_channel temperature = {"in2", "temperature", false, .signal = REAL_AT(4)};
 /* Codes 4000 to 20000 stand for 0 to 100. */
 static const struct plc_channel pressure = {
-    "in3", "pressure", false, {8, PLC_ENCODING_U16, 0, 1 / 160.0, -25, 0, 20000}};
-static const struct plc_channel valve = {"out1", "valve", true, REAL_AT(0)};
+    "in3", "pressure", false, .signal = {8, PLC_ENCODING_U16, 0, 1 / 160.0, -25, 0, 20000}};
+static const struct plc_channel valve = {"out1", "valve", true, .signal = REAL_AT(0)};
 
 static const struct plc_module digital_inputs = {
     .family = "fbus",

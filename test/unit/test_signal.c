@@ -31,9 +31,9 @@ static void test_each_encoding_is_little_endian_and_spares_its_neighbours(void *
                                     .gain = 1,
                                     .raw_min = INT32_MIN,
                                     .raw_max = UINT32_MAX};
-        uint8_t bytes[] = "......";
+        uint8_t bytes[9] = "......";
         plc_signal_write(&signal, bytes, rows[i].value);
-        assert_memory_equal(bytes, rows[i].bytes, sizeof bytes);
+        assert_memory_equal(bytes, rows[i].bytes, sizeof "......");
         assert_true(plc_signal_read(&signal, bytes) == rows[i].value);
         assert_int_equal(plc_encoding_size(rows[i].encoding),
                          (uint8_t *)memchr(bytes + 1, '.', 5) - bytes - 1);
@@ -107,7 +107,7 @@ static void test_every_code_survives_the_trip_through_a_real(void **state)
     };
     for (size_t i = 0; i < PLC_COUNT(signals); i++) {
         for (uint32_t code = 0; code <= UINT16_MAX; code++) {
-            uint32_t back = 0;
+            uint64_t back = 0;
             float value = (float)plc_signal_read(&signals[i], (const uint8_t *)&code);
             plc_signal_write(&signals[i], (uint8_t *)&back, value);
             assert_int_equal(back, code);
