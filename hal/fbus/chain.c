@@ -30,21 +30,36 @@ static bool set_daisy(struct transport *transport, uint8_t address, bool is_high
     return command_set(transport, address, COMMAND_SET_DAISY, is_high, 2);
 }
 
-bool chain_adopt(struct transport *transport, uint8_t address)
+static enum adoption adopt_first(struct transport *transport)
 {
-    if (address == 0) {
-        if (!command_probe(transport, ID_UNASSIGNED, 1))
-            return false;
-        command_all(transport, COMMAND_SET_DAISY, 0);
-        return command_probe(transport, ID_UNASSIGNED, 1) && assign(transport, 0);
-    }
+    if (!command_probe(transport, ID_UNASSIGNED, 1))
+        return ADOPTION_NOBODY;
+    command_all(transport, COMMAND_SET_DAISY, 0);
+    if (!command_probe(transport, ID_UNASSIGNED, 1))
+        return ADOPTION_NOBODY;
+    return assign(transport, 0) ? ADOPTION_DONE : ADOPTION_DOUBTFUL;
+}
+
+static enum adoption adopt_behind(struct transport *transport, uint8_t neighbour)
+{
+    if (!set_daisy(transport, neighbour, true))
+        return ADOPTION_HINDERED;
+    /* Two that answer at once garble each other. */
+    if (!command_probe(transport, ID_UNASSIGNED, 1))
+        return transport->reply.size > 0 ? ADOPTION_HINDERED : ADOPTION_NOBODY;
     /* Who still answers with the neighbour's line low is at some other place. */
-    uint8_t neighbour = address - 1;
-    bool ok = set_daisy(transport, neighbour, true) && command_probe(transport, ID_UNASSIGNED, 1) &&
-              set_daisy(transport, neighbour, false) &&
-              !command_probe(transport, ID_UNASSIGNED, 2) &&
-              set_daisy(transport, neighbour, true) && assign(transport, address);
-    if (!set_daisy(transport, neighbour, false))
+    if (!set_daisy(transport, neighbour, false) || command_probe(transport, ID_UNASSIGNED, 2) ||
+        !set_daisy(transport, neighbour, true))
+        return ADOPTION_HINDERED;
+    return assign(transport, neighbour + 1) ? ADOPTION_DONE : ADOPTION_DOUBTFUL;
+}
+
+enum adoption chain_adopt(struct transport *transport, uint8_t address)
+{
+    if (address == 0)
+        return adopt_first(transport);
+    enum adoption adoption = adopt_behind(transport, address - 1);
+    if (adoption == ADOPTION_HINDERED || !set_daisy(transport, address - 1, false))
         command_all(transport, COMMAND_SET_DAISY, 0);
-    return ok;
+    return adoption;
 }

@@ -7,8 +7,16 @@
 
 /* Numbers the whole rack anew, and returns how many modules it has. */
 uint32_t chain_number(struct transport *transport);
+
+enum adoption {
+    ADOPTION_NOBODY,
+    ADOPTION_HINDERED, /* the neighbour is silent, or a module at some other place answers */
+    ADOPTION_DOUBTFUL, /* a module may have taken the address */
+    ADOPTION_DONE,
+};
+
 /* Gives `address` to a module that waits for one at that place, and disturbs no other. The module
  * before it must have its address. */
-bool chain_adopt(struct transport *transport, uint8_t address);
+enum adoption chain_adopt(struct transport *transport, uint8_t address);
 
 #endif

@@ -9,7 +9,7 @@
 #define PATIENCE SECONDS(1)
 
 enum {
-    SLOW_CYCLES_TO_WARN = 20
+    SLOW_CYCLES_TO_WARN = 20,
 };
 
 /* A reply does not say whose it is. But replies keep their order, so once a command has got an
@@ -60,6 +60,7 @@ static bool exchange_group(struct rack *rack, struct group group, struct plc_exc
         const struct plc_module *module = first_module(rack, left);
         memcpy(exchange->inputs + module->input_offset, data, module->input_size);
         data += module->input_size;
+        rack->slots[__builtin_ctzll(left)].has_failed = false;
     }
     rack->present |= group.members;
     return true;
@@ -85,6 +86,11 @@ static void write_singly(struct rack *rack, uint64_t modules, const uint8_t *out
 
 static void stop_group(struct rack *rack, uint64_t modules, enum standing standing)
 {
+    for (uint64_t left = modules; left != 0; left &= left - 1) {
+        struct slot *slot = &rack->slots[__builtin_ctzll(left)];
+        rack->suspects_strangers |= slot->has_failed;
+        slot->has_failed = true;
+    }
     upkeep_demote(rack, modules, standing);
     rack->search_ns = rack_now(rack) + (rack->mode == MODE_SINGLE_GROUP ? 0 : rack->recovery_ns);
     if (rack->requires_all)
@@ -164,29 +170,40 @@ static void keep_up(struct rack *rack, struct plc_exchange *exchange)
         exchange_data(rack, exchange);
 }
 
+/* Those that were in use are asked at their addresses once the line is open again. */
 static void forget_rack(struct rack *rack)
 {
-    upkeep_demote(rack, rack_everyone(rack), STANDING_ABSENT);
+    for (size_t i = 0; i < rack->bus->module_count; i++) {
+        const struct slot *slot = &rack->slots[i];
+        bool was_in_use = slot->standing != STANDING_ABSENT && slot->has_parameters;
+        upkeep_demote(rack, bit_of(i), was_in_use ? STANDING_ADDRESSED : STANDING_ABSENT);
+    }
     rack->search_ns = INT64_MIN;
 }
 
-void rack_exchange(struct rack *rack, struct plc_exchange *exchange)
+static void use_line(struct rack *rack, struct plc_exchange *exchange)
 {
     struct transport *transport = &rack->transport;
-    bool waits = exchange->is_urgent || rack->present != 0;
-    bool is_open = transport_open(transport, waits ? transport->timeout_ns : 0);
-    if (!is_open || rack->opening != transport->line.openings)
-        forget_rack(rack);
-    rack->opening = transport->line.openings;
-    if (is_open) {
+    if (transport_open(transport, exchange->is_urgent ? transport->timeout_ns : 0)) {
         uint64_t served = exchange_data(rack, exchange);
         if (exchange->is_urgent)
             write_singly(rack, ~served, exchange->outputs);
+        if (exchange->is_urgent && rack->running.members == 0)
+            rack->search_ns = INT64_MIN;
         if (!exchange->is_urgent || rack->running.members == 0)
             keep_up(rack, exchange);
     }
     if (transport->line.descriptor < 0)
         forget_rack(rack);
+}
+
+void rack_exchange(struct rack *rack, struct plc_exchange *exchange)
+{
+    struct transport *transport = &rack->transport;
+    use_line(rack, exchange);
+    /* Safe values cannot wait for the next exchange to mend a connection that broke under them. */
+    if (exchange->is_urgent && transport->line.descriptor < 0)
+        use_line(rack, exchange);
     rack->present &= rack->running.members;
     exchange->present = rack->present;
     exchange->transactions += transport->transactions;

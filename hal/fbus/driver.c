@@ -17,8 +17,6 @@ struct racks {
 static void destroy(void *driver)
 {
     struct racks *racks = driver;
-    for (size_t i = 0; i < racks->count; i++)
-        line_close(&racks->items[i].transport.line);
     arena_free(&racks->arena);
     free(racks);
 }
@@ -47,6 +45,11 @@ static bool is_combined(void *driver, size_t bus)
 static void run_exchange(void *driver, size_t bus, struct plc_exchange *exchange)
 {
     rack_exchange(&((struct racks *)driver)->items[bus], exchange);
+}
+
+static void release(void *driver, size_t bus)
+{
+    line_close(&((struct racks *)driver)->items[bus].transport.line);
 }
 
 static void describe(struct plc_scan *scan, struct transport *transport, uint8_t address)
@@ -94,4 +97,5 @@ const struct plc_driver plc_driver = {
     .is_combined = is_combined,
     .exchange = run_exchange,
     .scan = scan,
+    .release = release,
 };

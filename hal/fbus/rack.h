@@ -38,7 +38,8 @@ struct slot {
     uint8_t common[COMMON_SIZE];
     int64_t save_until_ns;
     uint32_t failures;
-    uint32_t told; /* a hash of the last complaint about it */
+    bool has_failed; /* its group was stopped, and has not worked since */
+    uint32_t told;   /* a hash of the last complaint about it */
 };
 
 /* Who takes part in an exchange. In each mask, bit n is the module with address n. */
@@ -56,16 +57,16 @@ struct rack {
     uint8_t watchdog_seconds;
     int64_t recovery_ns;
 
-    uint32_t opening;     /* of the line, that all below is true of */
-    struct group running; /* with a group per module, the identifier is not used */
-    struct group planned; /* that modules are being configured for */
-    uint8_t spare_group;  /* the last identifier given to a part of the rack */
-    uint64_t present;     /* running, and its inputs have been read */
-    uint64_t unchecked;   /* numbered by the last search, and not identified since */
-    uint32_t failures;    /* of the single group, in a row */
-    int64_t search_ns;    /* when absent modules are next looked for */
-    uint64_t to_ask;      /* by their address */
-    uint64_t to_adopt;    /* as new modules */
+    struct group running;    /* with a group per module, the identifier is not used */
+    struct group planned;    /* that modules are being configured for */
+    uint8_t spare_group;     /* the last identifier given to a part of the rack */
+    uint64_t present;        /* running, and its inputs have been read */
+    uint64_t unchecked;      /* numbered by the last search, and not identified since */
+    uint32_t failures;       /* of the single group, in a row */
+    int64_t search_ns;       /* when absent modules are next looked for */
+    uint64_t to_ask;         /* by their address */
+    uint64_t to_adopt;       /* as new modules */
+    bool suspects_strangers; /* a group has failed again since its members answered one by one */
     uint32_t search_cursor, slow_cycles;
     bool has_told_silence, has_told_surplus, has_told_failures;
 };

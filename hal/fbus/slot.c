@@ -34,10 +34,10 @@ static bool is_news(struct slot *slot, const void *complaint, size_t size)
     return slot->told != before;
 }
 
-static bool check_identity(struct rack *rack, struct slot *slot, const struct descriptor *found)
+static bool check_identity(struct rack *rack, struct slot *slot, const struct sizes *sizes,
+                           const struct descriptor *found)
 {
     const struct plc_module *module = slot->module;
-    const struct sizes *sizes = &slot->node.sizes;
     int position = slot->node.address + 1;
     if (strcmp(found->type, slot->type) != 0) {
         if (is_news(slot, found->type, sizeof found->type))
@@ -64,10 +64,12 @@ static bool check_identity(struct rack *rack, struct slot *slot, const struct de
 enum identity slot_identify(struct rack *rack, struct slot *slot)
 {
     struct descriptor found;
-    if (!command_get_sizes(&rack->transport, slot->node.address, 2, &slot->node.sizes) ||
-        !node_describe(&slot->node, &found))
+    /* The slot's sizes say how much of the outputs is sent, so they change only once checked. */
+    struct node node = slot->node;
+    if (!command_get_sizes(&rack->transport, node.address, 2, &node.sizes) ||
+        !node_describe(&node, &found))
         return IDENTITY_UNKNOWN;
-    if (!check_identity(rack, slot, &found)) {
+    if (!check_identity(rack, slot, &node.sizes, &found)) {
         slot->has_parameters = false;
         return IDENTITY_WRONG;
     }
@@ -77,6 +79,7 @@ enum identity slot_identify(struct rack *rack, struct slot *slot)
         slot->has_saved_id = false;
         slot->has_parameters = false;
     }
+    slot->node = node;
     slot->is_known = true;
     slot->serial_number = found.serial_number;
     return IDENTITY_RIGHT;

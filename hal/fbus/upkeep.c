@@ -56,10 +56,29 @@ static void tell_of_search(struct rack *rack, uint32_t count)
     rack->has_told_surplus = count > rack->bus->module_count;
 }
 
-static void search_whole_rack(struct rack *rack)
+static bool can_be_driven(const struct slot *slot)
 {
+    return slot->has_parameters && slot->module->output_size > 0;
+}
+
+/* Numbering takes every address away, and a module that is not heard, or is behind a gap in the
+ * chain, gets no new one. So this may be the last chance to reach it. False if it was cut short. */
+static bool take_leave(struct rack *rack)
+{
+    for (struct slot *slot = rack->slots; slot < rack->slots + rack->bus->module_count; slot++) {
+        if (can_be_driven(slot))
+            command_write_outputs(&slot->node,
+                                  rack->bus->safe_outputs + slot->module->output_offset, 2);
+        if (transport_is_interrupted(&rack->transport) || rack->transport.line.descriptor < 0)
+            return false;
+    }
     for (size_t i = 0; i < rack->bus->module_count; i++)
         rack->slots[i].has_parameters = false;
+    return true;
+}
+
+static void search_whole_rack(struct rack *rack)
+{
     uint32_t count = chain_number(&rack->transport);
     if (transport_is_interrupted(&rack->transport) || rack->transport.line.descriptor < 0)
         return;
@@ -93,6 +112,9 @@ static void identify(struct rack *rack, struct slot *slot)
 {
     uint64_t bit = bit_of(slot->node.address);
     enum identity identity = slot_identify(rack, slot);
+    /* The rack may have been rebuilt and numbered by someone else while the line was closed. */
+    if (identity == IDENTITY_WRONG)
+        rack->unchecked = with_standing(rack, STANDING_ADDRESSED, STANDING_ADDRESSED);
     if (identity == IDENTITY_RIGHT) {
         slot->standing = STANDING_IDENTIFIED;
         rack->unchecked &= ~bit;
@@ -165,8 +187,39 @@ static void choose_whom_to_ask(struct rack *rack, uint64_t absent)
     rack->search_ns = rack_now(rack) + rack->recovery_ns;
 }
 
+/* After a dip in its power a module answers to its stored group, so its loss may go unnoticed. But
+ * it has no address, and that keeps the modules behind it from getting theirs. */
+static void check_address(struct rack *rack, struct slot *slot)
+{
+    if (slot->standing == STANDING_ABSENT ||
+        command_probe(&rack->transport, slot->node.address, FULL_ATTEMPTS))
+        return;
+    give_up(rack, slot);
+    rack->to_adopt |= bit_of(slot->node.address);
+}
+
+static bool adopt(struct rack *rack, struct slot *slot)
+{
+    enum adoption adoption = chain_adopt(&rack->transport, slot->node.address);
+    if (adoption == ADOPTION_HINDERED) {
+        check_address(rack, slot - 1);
+        check_address(rack, rack->slots);
+    }
+    slot->has_parameters &= adoption < ADOPTION_DOUBTFUL;
+    return adoption == ADOPTION_DONE;
+}
+
+/* A module may hear without being heard, and then any request may feed its watchdog. So it is asked
+ * with its outputs, or it would keep the old ones for good. */
+static bool ask_by_address(struct rack *rack, const struct slot *slot, const uint8_t *outputs)
+{
+    return can_be_driven(slot)
+               ? command_write_outputs(&slot->node, outputs + slot->module->output_offset, 1)
+               : command_probe(&rack->transport, slot->node.address, 1);
+}
+
 /* Each call costs at most one timeout while nobody has returned. */
-static bool look_for_absent(struct rack *rack, uint64_t absent)
+static bool look_for_absent(struct rack *rack, uint64_t absent, const uint8_t *outputs)
 {
     if (absent != 0 && rack_now(rack) >= rack->search_ns)
         choose_whom_to_ask(rack, absent);
@@ -179,14 +232,25 @@ static bool look_for_absent(struct rack *rack, uint64_t absent)
     bool adopts = (rack->to_adopt & bit) != 0;
     rack->to_ask &= ~bit;
     rack->to_adopt ^= bit;
-    if (adopts ? !chain_adopt(&rack->transport, slot->node.address)
-               : !command_probe(&rack->transport, slot->node.address, 1))
+    if (adopts ? !adopt(rack, slot) : !ask_by_address(rack, slot, outputs))
         return true;
     slot->standing = STANDING_ADDRESSED;
-    slot->has_parameters = slot->has_parameters && !adopts;
     /* Its neighbour may have returned with it. */
     rack->to_ask |= bit << 1;
     return true;
+}
+
+/* A module that is plugged in behind the last one brings its stored group, and may talk into ours.
+ */
+static void park_strangers(struct rack *rack)
+{
+    struct transport *transport = &rack->transport;
+    rack->suspects_strangers = false;
+    for (uint8_t address = (uint8_t)rack->bus->module_count;
+         address < FBUS_MODULE_LIMIT &&
+         (command_probe(transport, address, 1) || chain_adopt(transport, address) == ADOPTION_DONE);
+         address++)
+        park_stranger(transport, address);
 }
 
 bool upkeep_step(struct rack *rack, const uint8_t *outputs)
@@ -198,7 +262,7 @@ bool upkeep_step(struct rack *rack, const uint8_t *outputs)
     rack->unchecked &= addressed;
     if (absent == everyone) {
         bool is_due = everyone != 0 && rack_now(rack) >= rack->search_ns;
-        if (is_due)
+        if (is_due && take_leave(rack))
             search_whole_rack(rack);
         return is_due;
     }
@@ -206,13 +270,17 @@ bool upkeep_step(struct rack *rack, const uint8_t *outputs)
         identify(rack, first_of(rack, addressed));
         return true;
     }
-    /* Before the group is formed anew, see who else is back. */
-    if ((usable & ~rack->running.members) != 0 && (rack->to_ask | rack->to_adopt) != 0 &&
-        look_for_absent(rack, absent))
+    if (rack->suspects_strangers) {
+        park_strangers(rack);
         return true;
-    plan_group(rack, rack->requires_all ? everyone : usable);
+    }
     if (rack->requires_all && rack->running.members == 0)
         outputs = rack->bus->safe_outputs;
+    /* Before the group is formed anew, see who else is back. */
+    if ((usable & ~rack->running.members) != 0 && (rack->to_ask | rack->to_adopt) != 0 &&
+        look_for_absent(rack, absent, outputs))
+        return true;
+    plan_group(rack, rack->requires_all ? everyone : usable);
     if (prepare(rack, usable & ~rack->running.members, outputs) || prepare(rack, usable, outputs))
         return true;
     if (usable == rack->planned.members && rack->running.members != usable) {
@@ -221,5 +289,5 @@ bool upkeep_step(struct rack *rack, const uint8_t *outputs)
         rack->search_ns = rack_now(rack) + rack->recovery_ns;
         return true;
     }
-    return look_for_absent(rack, absent);
+    return look_for_absent(rack, absent, outputs);
 }

@@ -29,4 +29,5 @@ const struct plc_driver plc_driver = {
     .destroy = master_destroy,
     .exchange = master_exchange,
     .scan = scan,
+    .release = master_release,
 };

@@ -146,6 +146,9 @@ struct plc_driver {
     /* Optional, and with no instance: for `plcctl scan`. Writes no outputs and no parameters.
      * False if it could not look, with the reason reported or logged. */
     bool (*scan)(struct plc_scan *scan);
+    /* Optional. On the bus's own thread, after its last exchange. Closes the device, which the next
+     * project's bus may want before destroy() has come. */
+    void (*release)(void *driver, size_t bus);
 };
 
 #define PLC_DRIVER .abi = PLC_HAL_ABI, .size = sizeof(struct plc_driver)

@@ -108,6 +108,45 @@ struct backplane *backplane_create(struct project *project, struct plc_reporter 
     return ok ? backplane : NULL;
 }
 
+/* A device with an address is the same wherever the list has it. Any other goes by its place. */
+static bool is_same_device(const struct plc_module *module, const struct plc_module *before,
+                           bool has_same_place)
+{
+    static const char *const keys[] = {"address", "host", "start"};
+    bool is_found = has_same_place;
+    for (size_t i = 0; i < PLC_COUNT(keys); i++) {
+        const struct plc_node *is = plc_node_find(module->settings, keys[i]);
+        const struct plc_node *was = plc_node_find(before->settings, keys[i]);
+        if (is == NULL || was == NULL ? is != was : strcasecmp(is->text, was->text) != 0)
+            return false;
+        is_found |= is != NULL;
+    }
+    return is_found && strcasecmp(module->type, before->type) == 0;
+}
+
+/* With other parameters, such as a range, the same code may be another voltage. */
+static void inherit_module(struct bus *bus, const struct module *module, const struct bus *old,
+                           const struct plc_module *before)
+{
+    bool keeps_codes =
+        module->hal.parameter_size == before->parameter_size &&
+        memcmp(module->hal.parameters, before->parameters, before->parameter_size) == 0;
+    for (size_t i = 0; i < MIN(module->hal.channel_count, before->channel_count); i++) {
+        const struct plc_channel *is = &module->channels[i].hal;
+        const struct plc_channel *was = before->channels[i];
+        if (!is->is_output || !module->channels[i].holds || !was->is_output ||
+            is->signal.encoding != was->signal.encoding ||
+            strcasecmp(is->terminal, was->terminal) != 0)
+            continue;
+        if (keeps_codes && is->signal.encoding != PLC_ENCODING_BIT)
+            memcpy(bus->outputs + is->signal.offset, old->outputs + was->signal.offset,
+                   plc_encoding_size(is->signal.encoding));
+        else
+            plc_signal_write(&is->signal, bus->outputs,
+                             plc_signal_read(&was->signal, old->outputs));
+    }
+}
+
 static void inherit_outputs(struct bus *bus, const struct backplane *previous)
 {
     struct error error;
@@ -115,13 +154,11 @@ static void inherit_outputs(struct bus *bus, const struct backplane *previous)
     if (index == BUS_LIMIT)
         return;
     const struct bus *old = &previous->buses[index];
-    for (size_t i = 0; i < MIN(bus->hal.module_count, old->hal.module_count); i++) {
-        const struct plc_module *module = bus->hal.modules[i];
-        const struct plc_module *before = old->hal.modules[i];
-        if (strcasecmp(module->type, before->type) == 0 &&
-            module->output_size == before->output_size)
-            merge_bits(bus->outputs + module->output_offset, old->outputs + before->output_offset,
-                       bus->config->hold_mask + module->output_offset, module->output_size);
+    for (size_t i = 0; i < bus->hal.module_count; i++) {
+        for (size_t j = 0; j < old->hal.module_count; j++) {
+            if (is_same_device(bus->hal.modules[i], old->hal.modules[j], i == j))
+                inherit_module(bus, &bus->config->modules[i], old, old->hal.modules[j]);
+        }
     }
 }
 

@@ -115,6 +115,8 @@ void bus_main(void *context)
     }
     if (bus->closings_seen != bus->gate->closings)
         drive_safe_values(bus, &rhythm);
+    if (bus->driver->release != NULL)
+        bus->driver->release(bus->instance, bus->index_in_driver);
 }
 
 void bus_ask_round(struct bus *bus)

@@ -235,6 +235,13 @@ enum outcome link_transact(struct link *link, struct attempt *attempt)
     return line->is_tcp ? transact_tcp(link, attempt) : transact_serial(link, attempt);
 }
 
+bool attempt_ended_at_gateway(const struct attempt *attempt)
+{
+    const uint8_t *pdu = attempt->reply.pdu;
+    return (pdu[0] & EXCEPTION_FLAG) &&
+           (pdu[1] == EXCEPTION_GATEWAY_PATH || pdu[1] == EXCEPTION_GATEWAY_TARGET);
+}
+
 enum knock link_knock(struct link *link, struct attempt *attempt)
 {
     struct sent sent;

@@ -49,6 +49,9 @@ void link_free(struct link *link);
 
 enum outcome link_transact(struct link *link, struct attempt *attempt);
 
+/* Whether the reply is a gateway's word that the unit behind it cannot be reached. */
+bool attempt_ended_at_gateway(const struct attempt *attempt);
+
 enum knock {
     KNOCK_WAITING,
     KNOCK_ANSWERED,

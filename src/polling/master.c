@@ -49,6 +49,13 @@ void master_exchange(void *driver, size_t bus, struct plc_exchange *exchange)
     poller_exchange(&((struct master *)driver)->pollers[bus], exchange);
 }
 
+void master_release(void *driver, size_t bus)
+{
+    struct poller *poller = &((struct master *)driver)->pollers[bus];
+    for (size_t i = 0; i < poller->link_count; i++)
+        line_close(&poller->links[i].line);
+}
+
 static enum outcome ask(const struct sighting *sighting, uint16_t start, uint16_t quantity)
 {
     struct attempt attempt = {
@@ -60,9 +67,8 @@ static enum outcome ask(const struct sighting *sighting, uint16_t start, uint16_
     put_big16(attempt.request.pdu + 1, start);
     put_big16(attempt.request.pdu + 3, quantity);
     enum outcome outcome = link_transact(sighting->link, &attempt);
-    return outcome == OUTCOME_EXCEPTION && attempt.reply.pdu[1] >= EXCEPTION_GATEWAY_PATH
-               ? OUTCOME_SILENCE
-               : outcome;
+    return outcome == OUTCOME_EXCEPTION && attempt_ended_at_gateway(&attempt) ? OUTCOME_SILENCE
+                                                                              : outcome;
 }
 
 bool sighting_reads(const struct sighting *sighting, uint16_t start, uint16_t quantity)

@@ -14,6 +14,7 @@ struct dialect {
 void *master_create(const struct plc_driver_setup *setup, const struct dialect *dialect);
 void master_destroy(void *driver);
 void master_exchange(void *driver, size_t bus, struct plc_exchange *exchange);
+void master_release(void *driver, size_t bus);
 
 /* What a scan knows of a unit that answers. */
 struct sighting {

@@ -52,8 +52,7 @@ static void note_loss(struct round *round, struct unit *unit, enum outcome outco
 
 static bool is_refusal(enum outcome outcome, const struct attempt *attempt)
 {
-    return outcome == OUTCOME_EXCEPTION && attempt->reply.pdu[1] != EXCEPTION_GATEWAY_PATH &&
-           attempt->reply.pdu[1] != EXCEPTION_GATEWAY_TARGET;
+    return outcome == OUTCOME_EXCEPTION && !attempt_ended_at_gateway(attempt);
 }
 
 static void note_failure(struct round *round, struct unit *unit, struct block *block,
@@ -96,7 +95,7 @@ static struct attempt attempt_for(const struct round *round, const struct unit *
     struct attempt attempt = {
         .request.unit = unit->address,
         .timeout_ns = unit->rules.timeout_ns,
-        .waits_for_connection = !unit->health.is_lost,
+        .waits_for_connection = !unit->health.is_lost || round->exchange->is_urgent,
         .may_abandon = !round->exchange->is_urgent,
     };
     attempt.reply_size = block_request(block, round->exchange->outputs, &attempt.request);
@@ -128,7 +127,8 @@ static enum outcome converse(struct round *round, struct unit *unit, enum reques
     unit->opening = link->line.openings;
     bool is_counted = outcome != OUTCOME_CLOSED || !unit->health.is_lost;
     round->exchange->transactions += is_counted && outcome != OUTCOME_ABANDONED;
-    if (outcome > OUTCOME_EXCEPTION)
+    /* A gateway sends its exception only after a timeout of its own. */
+    if (outcome != OUTCOME_REPLY)
         round->wasted_ns += transaction.ended_ns - began_ns;
     return outcome;
 }
@@ -198,7 +198,7 @@ static void drive_safe_values(struct round *round)
     for (int pass = 0; pass < SAFE_WRITE_PASSES; pass++) {
         int64_t limit_ns = pass <= 1 ? URGENT_WASTE_LIMIT : WASTE_LIMIT;
         for (struct unit *unit = units; unit < end && round->wasted_ns < limit_ns; unit++) {
-            if (!unit->health.is_lost && (pass > 0 || unit->health.failures == 0))
+            if (!(lost >> (unit - units) & 1) && (pass > 0 || unit->health.failures == 0))
                 write_safe_values(round, unit);
         }
     }
@@ -247,8 +247,10 @@ static void visit(struct round *round, struct unit *unit, unsigned directions)
         if (must_end(round) ||
             (function_reads(block->function) &&
              (!get_in_step(round, unit, block) || must_end(round))) ||
-            transact(round, unit, block, &attempt) == VERDICT_FAILED)
+            transact(round, unit, block, &attempt) == VERDICT_FAILED) {
+            unit->missed_round = round->poller->round;
             return;
+        }
     }
 }
 
@@ -258,9 +260,11 @@ static bool answers_knock(struct round *round, struct unit *unit)
     struct attempt attempt = attempt_for(round, unit, unit->device.blocks);
     enum knock knock = link_knock(unit->link, &attempt);
     round->exchange->transactions += knock != KNOCK_WAITING;
-    if (knock == KNOCK_UNANSWERED)
-        note_failure(round, unit, unit->device.blocks, OUTCOME_SILENCE, &attempt);
-    return knock == KNOCK_ANSWERED;
+    bool is_there = knock == KNOCK_ANSWERED && !attempt_ended_at_gateway(&attempt);
+    if (!is_there && knock != KNOCK_WAITING)
+        note_failure(round, unit, unit->device.blocks,
+                     knock == KNOCK_ANSWERED ? OUTCOME_EXCEPTION : OUTCOME_SILENCE, &attempt);
+    return is_there;
 }
 
 static bool is_ready_for_probe(struct round *round, struct unit *unit)
@@ -325,6 +329,17 @@ static void poll_units(struct round *round)
     }
     if (round->exchange->read)
         probe(round, has_others);
+    if (!round->exchange->read || round->poller->host->interrupted(round->poller->bus))
+        return;
+    for (struct unit *unit = units; unit < end; unit++)
+        unit->misses = unit->missed_round == round->poller->round ? unit->misses + 1 : 0;
+}
+
+/* When many units fail at once, there is no time to ask each in every round. Their values must not
+ * pass for fresh meanwhile. One round may be missed for another unit's first failure. */
+static bool is_fresh(const struct unit *unit)
+{
+    return unit->health.is_present && unit->misses < MAX(unit->rules.failure_limit, 2);
 }
 
 void poller_exchange(struct poller *poller, struct plc_exchange *exchange)
@@ -340,5 +355,5 @@ void poller_exchange(struct poller *poller, struct plc_exchange *exchange)
         poll_units(&round);
     exchange->present = 0;
     for (size_t i = 0; i < poller->bus->module_count; i++)
-        exchange->present |= (uint64_t)poller->units[i].health.is_present << i;
+        exchange->present |= (uint64_t)is_fresh(&poller->units[i]) << i;
 }

@@ -16,6 +16,8 @@ struct unit {
     struct health health;
     uint32_t opening;      /* of the line, when it was last asked */
     uint64_t failed_round; /* it gets one try in each */
+    uint64_t missed_round; /* the last in which something that was due was left undone */
+    int64_t misses;        /* such rounds in a row */
     int told;              /* the cause of its loss that was last logged; 0 if none */
 };
 

@@ -32,7 +32,7 @@ class Module:
         self.power_up()
 
     def power_up(self):
-        self.is_dead = self.daisy_out = False
+        self.is_dead = self.is_mute = self.daisy_out = False
         self.address = UNASSIGNED
         self.sections = {number: bytearray(data) for number, data in self.eeprom.items()}
         self.sections[0] = struct.pack("<21sIBBBBIBB", self.name.encode(), 7, *self.sizes[:2], 2, 0,
@@ -134,8 +134,9 @@ class Rack(Wire):
     def command(self, frame):
         if frame != sealed(frame[:-4]):
             return b""
-        replies = [sealed(b"\x41" + module.obey(frame[2], frame[3:-4]))
+        results = [(module, module.obey(frame[2], frame[3:-4]))
                    for module in self.listeners(frame[0])]
+        replies = [sealed(b"\x41" + result) for module, result in results if not module.is_mute]
         if frame[0] == EVERYONE or not replies:
             return b""
         return replies[0] if len(replies) == 1 else b"\x55" * len(replies[0])
@@ -150,6 +151,8 @@ class Rack(Wire):
                 continue
             start = 1 + its["output_start"]
             module.drive(its["output_place"], frame[start:start + its["output_size"]])
+            if module.is_mute:
+                continue
             if its["input_start"] < len(reply) - 1:
                 return b"\x55" * len(reply)
             if its["input_start"] == len(reply) - 1:
@@ -160,7 +163,9 @@ class Rack(Wire):
     def answer(self, frame):
         self.frames.append(frame)
         fault = self.fault(frame)
-        if fault == "unheard":
+        if fault == "hang up":
+            self.hang_up()
+        if fault in ("unheard", "hang up"):
             return b""
         reply = self.group(frame) if frame[0] >= 0x80 else self.command(frame)
         if not reply:

@@ -120,6 +120,10 @@ class Devices(Wire):
     def spoil(self, request, fault):
         if fault == "drop":
             return b""
+        if fault == "beyond the gateway":
+            exception = bytes([0, 3, request.unit, request.function | 0x80, 0x0B])
+            self.later(0.1, request.frame[:4] + exception)
+            return b""
         if fault in ("late", "late for itself"):
             self.held = (self.poisoned_reply(request), self.idle_at,
                          request.unit if fault == "late for itself" else None)

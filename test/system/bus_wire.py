@@ -58,7 +58,13 @@ class Wire:
 
     def say(self, data):
         with contextlib.suppress(ConnectionError, BlockingIOError):
-            os.write(self.peer, data)
+            if self.peer is not None:
+                os.write(self.peer, data)
+
+    def later(self, seconds, data):
+        """Plays a peer that needs that long, and hears nothing meanwhile."""
+        select.select([], [], [], seconds)
+        self.say(data)
 
     def accept(self):
         self.hang_up()

@@ -30,10 +30,13 @@ def racks(rig, wires):
     return make
 
 
+def bus(rack, modules, **keys):
+    return {"driver": "fbus", **rack.place(), "period": "10ms", "recovery": "50ms",
+            "timeout": "60ms" if rack.path else "2s", "modules": modules, **keys}
+
+
 def start(rig, rack, modules=MODULES, program=None, **keys):
-    bus = {"driver": "fbus", **rack.place(), "period": "10ms", "recovery": "50ms",
-           "timeout": "60ms" if rack.path else "2s", "modules": modules, **keys}
-    daemon = rig.start(project(rig, bus, program=program))
+    daemon = rig.start(project(rig, bus(rack, modules, **keys), program=program))
     daemon.await_mode("RUN")
     return daemon
 
@@ -203,6 +206,84 @@ def test_a_module_that_returns_in_stop_gets_the_safe_values(rig, racks):
     rack.modules[0].is_dead = False
     await_presence(daemon, 1, 1, 1)
     assert rack.modules[0].outputs == SAFE
+
+
+@both_modes
+@pytest.mark.parametrize("unheard", [[0], [0, 1, 2]])
+def test_a_module_that_hears_without_being_heard_keeps_no_old_outputs(rig, racks, mode, unheard):
+    """Every request feeds its watchdog, so that will not turn them off."""
+    rack = racks("nim745")
+    daemon = start(rig, rack, mode=mode)
+    run_pump(daemon, rack)
+    for index in unheard:
+        rack.modules[index].is_mute = True
+    await_presence(daemon, *(index not in unheard for index in range(3)))
+    daemon.set({"pump": False, "alarm": True})
+    await_outputs(rack.modules[0], SAFE)
+
+
+def test_safe_values_are_sent_again_if_the_connection_breaks_under_them(rig, racks):
+    rack = racks("nim745")
+    daemon = start(rig, rack)
+    run_pump(daemon, rack)
+    mishaps = ["hang up"]
+    rack.fault = lambda frame: mishaps.pop() if mishaps and frame[:2] == b"\x80" + SAFE else None
+    daemon.terminate()
+    assert (mishaps, rack.modules[0].outputs) == ([], SAFE)
+
+
+@both_modes
+def test_a_new_connection_keeps_the_modules_behind_a_dead_one(rig, racks, mode):
+    rack = racks("nim745")
+    daemon = start(rig, rack, mode=mode)
+    run_pump(daemon, rack)
+    rack.modules[1].is_dead = True
+    await_presence(daemon, 1, 0, 1)
+    rack.hang_up()
+    wait_for(lambda: rack.connections == 2)
+    daemon.set({"speed": 20})
+    await_outputs(rack.modules[2], b"\0\0\xFF\xFF")
+    assert [outputs for outputs, _ in rack.modules[0].history] == [SAFE, RUNNING]
+
+
+@pytest.mark.parametrize("dipped", [0, 1])
+def test_a_module_returns_although_one_before_it_has_restarted_unnoticed(rig, racks, dipped):
+    rack = racks("nim745")
+    daemon = start(rig, rack, mode="group_per_module")
+    run_pump(daemon, rack)
+    rack.modules[2].is_dead = True
+    await_presence(daemon, 1, 1, 0)
+    with rack.lock:
+        rack.modules[dipped].power_up()
+        rack.modules[2].power_up()
+    await_presence(daemon, 1, 1, 1)
+    assert [module.address for module in rack.modules] == [0, 1, 2]
+
+
+@both_modes
+def test_a_module_that_is_added_with_a_stored_group_is_silenced(rig, racks, mode):
+    rack = racks("nim745")
+    daemon = start(rig, rack, mode=mode)
+    run_pump(daemon, rack)
+    stranger = Module("DIM713")
+    stranger.eeprom = rack.modules[0].eeprom
+    stranger.power_up()
+    rack.modules.append(stranger)
+    wait_for(lambda: stranger.common()["group"] == 0xFF)
+    await_presence(daemon, 1, 1, 1)
+
+
+def test_a_load_hands_the_port_over_and_a_held_output_keeps_its_voltage(rig, racks):
+    rack = racks(modules=["AIM731"])
+    module = {"type": "AIM731", "channels": {"out1": {"name": "damper", "safe": "hold"}}}
+    daemon = start(rig, rack, [module])
+    daemon.set({"damper": 10 * 0x4001 / 0xFFFF})
+    await_outputs(rack.modules[0], b"\x01\x40\0\0")
+    daemon.ask("stop")
+    daemon.load(project(rig, bus(rack, [{**module, "parameters": {"range1": "-10..10V"}}])))
+    await_presence(daemon, 1)
+    assert rack.modules[0].history[-1] == (b"\x00\xA0\0\0", rack.modules[0].eeprom[3])
+    assert "is in use" not in daemon.log()
 
 
 @both_modes

@@ -231,11 +231,27 @@ def test_units_behind_a_gateway_share_its_connection(rig, devices):
     assert line.connections == 1
 
 
+@pytest.mark.parametrize("is_shared", [True, False])
+def test_a_dead_unit_behind_a_gateway_leaves_the_time_to_the_others(rig, devices, is_shared):
+    """The gateway answers for it after ten periods. Probed at every turn, it would get half."""
+    good = devices("tcp", {1: 10, 2: 10})
+    gateway = good if is_shared else devices("tcp", {2: 10})
+    gateway.fault = lambda request: "beyond the gateway" if request.unit == 2 else None
+    daemon = start(rig, good, device_type([register("in", 0)]),
+                   [{}, {"address": 2, **gateway.place()}], recovery="10ms", timeout="3s")
+    await_log(daemon, "the gateway got no reply")
+    units = []
+    good.fault = gateway.fault = lambda request: (
+        units.append(request.unit) or ("beyond the gateway" if request.unit == 2 else None))
+    wait_for(lambda: units.count(2) >= 3)
+    assert units.count(1) > 10
+
+
 def test_a_silent_host_is_probed_without_being_waited_for(rig, devices):
     """With this timeout, a probe that waited would leave the other host some 3 requests each."""
     good, silent = devices("tcp"), devices("tcp")
     silent.dead.add(1)
-    daemon = start(rig, good, device_type([register("in", 0)]), [{}, silent.place()],
+    daemon = start(rig, good, device_type([register("in", 0)]), [{"timeout": "3s"}, silent.place()],
                    recovery="10ms", failures=1, timeout="500ms")
     await_presence(daemon, 1, 0)
     probes = len(silent.requests)

@@ -110,6 +110,45 @@ def test_safe_values_reach_the_wire_although_the_first_try_is_lost(rig, line, en
     assert line.take(4, "holding", 10, 2) == list(low_word_first(4))
 
 
+def test_safe_values_are_repeated_although_the_first_failure_loses_the_module(rig, line):
+    daemon = start(rig, line, failures=1, timeout="400ms", modules=MODULES[3:])
+    await_presence(daemon, 1)
+    daemon.set({"pump": True, "alarm": False})
+    await_relays(line, RUNNING)
+    mishaps = ["drop"]
+    line.fault = lambda request: mishaps.pop() if mishaps and request.frame[8] == 0 else None
+    daemon.terminate()
+    assert line.take(6, "holding", 10, 2) == SAFE
+
+
+def test_inputs_that_wait_behind_other_failures_do_not_stay_good(rig, wires):
+    """A second of timeouts ends an exchange, so it takes three rounds to get to the last module."""
+    line = wires(Devices("rtu", dict.fromkeys([1, 2, 3], 26), rig.folder / "tty"))
+    daemon = start(rig, line, timeout="1s", failures=2, recovery="1h",
+                   modules=[{"type": "KAPP2-DI16", "address": unit} for unit in (1, 2, 3)])
+    await_presence(daemon, 1, 1, 1)
+    line.dead.update([1, 2, 3])
+    await_presence(daemon, 0, 0, 0)
+    assert daemon.status()["buses"][0]["errors"] < 6
+    daemon.kill()
+
+
+def test_a_load_hands_the_port_over_and_a_held_output_stays_with_its_address(rig, wires):
+    def relays(*addresses):
+        return [{"type": "KAPP2-DO8", "address": address,
+                 "channels": {"out1": {"name": f"relay{address}", "safe": "hold"}}}
+                for address in addresses]
+    line = wires(Devices("rtu", {4: 18, 6: 18}, rig.folder / "tty"))
+    daemon = start(rig, line, modules=relays(6))
+    daemon.set({"relay6": True})
+    await_relays(line, [1, 0])
+    daemon.ask("stop")
+    daemon.load(project(rig, bus(line, relays(4, 6))))
+    await_presence(daemon, 1, 1)
+    assert [line.take(unit, "holding", 10, 1) for unit in (4, 6)] == [[0], [1]]
+    assert "is in use" not in daemon.log()
+
+
 def test_safe_values_are_the_first_writes(rig, line):
     line.put(6, "holding", 10, RUNNING)
     start(rig, line)
@@ -146,7 +185,8 @@ def test_a_module_is_lost_at_the_third_failure_and_then_left_out(rig, line):
 def test_probes_of_dead_modules_leave_the_line_to_the_others(rig, line):
     """Each probe costs a timeout, and then nine times that go to the module that is left."""
     line.dead.update([5, 4, 6])
-    daemon = start(rig, line, timeout="40ms", period="10ms", recovery="10ms", failures=1)
+    daemon = start(rig, line, timeout="40ms", period="10ms", recovery="10ms", failures=1,
+                   modules=[MODULES[0], {**MODULES[1], "timeout": "3s"}, *MODULES[2:]])
     await_presence(daemon, 0, 1, 0, 0)
     since = len(line.requests)
     wait_for(lambda: {request.unit for request in line.requests[since:]} == {3, 4, 5, 6})
