@@ -131,6 +131,14 @@ MISTAKES = [
     (body("n := row[¦4];"), "1..3"),
     (body("¦EXIT;"), "loop"),
     (body("CASE n OF 1..5: n := 1; ¦5: n := 2; END_CASE"), "overlaps"),
+    (body("CASE n OF 1: n := 2; ¦again: n := 3; JMP again; END_CASE"), "a jump label cannot"),
+    (body("JMP on; CASE n OF 1: n := 2; ¦on: n := 3; END_CASE"), "a jump label cannot"),
+    (body("CASE n OF 1: n := 2; ¦done: n := 3; END_CASE IF on THEN JMP done; END_IF"),
+     "a jump label cannot"),
+    ("TYPE Phase : (Idle, Busy); END_TYPE\n"
+     + declared("p : Phase;", "CASE p OF Idle: ¦JMP Busy; Busy: p := Idle; END_CASE"),
+     "JMP cannot go to a label of a CASE"),
+    (body("¦MOVE(wait)();"), "only be called on a variable"),
     (declared("a : INT; ¦A : REAL;"), "declared already, at main.st:3"),
     (declared("a : ARRAY[1..2] OF INT := [1, 2, ¦3];"), "more values than the 2"),
     (declared("a : ARRAY[¦5..1] OF INT;"), "is empty"),
@@ -205,6 +213,31 @@ DOUBTS = [
     for row in SLIPS + MISSPELLINGS + MISTAKES + UNSUPPORTED + DOUBTS])
 def test_one_fault_gives_one_message_at_its_place(desk, source, text):
     assert_messages(desk, source, text)
+
+
+UNCHANGED = [("UINT", value) for value in (
+    "ABS(u)", "MOVE(u)", "+u", "TO_UINT(u)", "UINT_TO_UINT(u)", "SEL(TRUE, u, u)", "MUX(0, u, u)",
+    "MOVE(r)", "MOVE(p^)", "MOVE(pair).a", "MOVE(far^).a", "MOVE(row)[1]", "UINT#%MW0")] + [
+    ("STRING", "MOVE(text)"), ("STRING", "TO_STRING(text)"), ("Pair", "MOVE(pair)")]
+
+
+@pytest.mark.parametrize("use, complaint", [
+    ("Change{type}({value});", "expected a variable"), ("{value} := my{type};", "is a value"),
+    ("n := ADR({value});", "no address"), ("to{type} REF= {value};", "expected a variable"),
+    ("Give{type}(it => {value});", "is a value")])
+def test_an_operand_that_comes_back_unchanged_is_no_variable(desk, use, complaint):
+    head = "TYPE Pair : STRUCT a : UINT; END_STRUCT END_TYPE " + "".join(
+        f"FUNCTION Change{name} VAR_IN_OUT it : {name}; END_VAR END_FUNCTION "
+        f"FUNCTION Give{name} VAR_OUTPUT it : {name}; END_VAR END_FUNCTION "
+        f"VAR_GLOBAL my{name} : {name}; to{name} : REFERENCE TO {name}; END_VAR "
+        for name in ("UINT", "STRING", "Pair")) + (
+        "PROGRAM Main VAR u : UINT; r : REFERENCE TO UINT; p : POINTER TO UINT; pair : Pair; "
+        "far : POINTER TO Pair; row : ARRAY[1..2] OF UINT; text : STRING; n : DWORD; END_VAR\n")
+    desk.write("main.st", head + "\n".join(use.format(type=name, value=value)
+                                           for name, value in UNCHANGED))
+    said = desk.run(desk.build / "bin/plcc", "--check", "main.st", status=1).stderr
+    assert [(int(line), complaint in text) for line, _, text in MESSAGE.findall(said)] == [
+        (line, True) for line in range(2, 2 + len(UNCHANGED))], said
 
 
 def test_words_that_are_not_reserved_are_names_wherever_they_stand(desk):

@@ -127,7 +127,7 @@ static struct expression *
 check_open_array(struct checker *checker, const struct variable *parameter, const struct node *node)
 {
     struct expression *array = check_operand(checker, node, NULL);
-    if (failed(array) || same_type(array->type, parameter->type))
+    if (failed(array) || (same_type(array->type, parameter->type) && is_place(array)))
         return array;
     if (parameter->modifiers & MODIFIER_CONSTANT)
         note_use(checker, array, USE_READ);

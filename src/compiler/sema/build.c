@@ -291,7 +291,7 @@ void add_evaluation(struct checker *checker, struct sequence *statements, struct
     /* Statements that lead to nothing more need not stand in an expression. */
     for (; value->kind == EXPR_SEQUENCE; value = value->operands[0]) {
         struct sequence inner = {value->statements, value->statements};
-        while (inner.last->next != NULL)
+        while (inner.last != NULL && inner.last->next != NULL)
             inner.last = inner.last->next;
         add_sequence(statements, &inner);
     }

@@ -86,6 +86,8 @@ void add_sequence(struct sequence *statements, const struct sequence *more);
 /* ---- places.c ---- */
 
 bool is_place(const struct expression *expression);
+/* The same value, but no place, so that nothing can write it or take its address. */
+struct expression *as_value(struct checker *checker, struct expression *expression);
 struct expression *make_member(struct checker *checker, struct expression *holder,
                                struct variable *member, struct place place);
 /* `position` is a LINT that counts from 0 and is in range. */

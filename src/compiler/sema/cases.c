@@ -32,13 +32,40 @@ static bool check_label_value(struct checker *checker, const struct node *node,
     return is_constant(label) && constant_fits(label, plain_type(checker, selector->type));
 }
 
+/* The parser cannot tell "name:" of a jump from that of a CASE, and takes it for the latter. */
+static bool refuse_jump_label(struct checker *checker, const struct node *node,
+                              const struct expression *selector)
+{
+    const struct symbol *jump =
+        node->kind == NODE_NAME
+            ? symbol_find(checker, checker->context.body->scope, node->text, SYMBOL_LABEL)
+            : NULL;
+    if (jump == NULL)
+        return false;
+    const struct symbol *value =
+        symbol_look_up(checker, node->text, (struct place){0}, SYMBOL_VALUE);
+    jump->label->names_case =
+        find_enumerator(checker, selector->nominal, node->text, node->place) != NULL ||
+        (value != NULL &&
+         (value->kind != SYMBOL_VARIABLE || (value->variable->modifiers & MODIFIER_CONSTANT)));
+    if (jump->label->names_case)
+        return false;
+    ERROR(checker, node->place,
+          "a jump label cannot stand directly in a CASE, where \"%s:\" starts a new branch; move "
+          "it out, or into an IF",
+          node->text);
+    jump->label->is_placed = true;
+    return true;
+}
+
 static struct case_range *check_label(struct checker *checker, const struct node *node,
                                       const struct expression *selector)
 {
     struct case_range *range = NEW(checker, struct case_range);
     bool is_range = node->kind == NODE_RANGE;
     range->place = node->place;
-    if (!check_label_value(checker, is_range ? node->left : node, selector, &range->first))
+    if (refuse_jump_label(checker, node, selector) ||
+ !check_label_value(checker, is_range ? node->left : node, selector, &range->first))
         return NULL;
     range->last = range->first;
     if (is_range && !check_label_value(checker, node->right, selector, &range->last))

@@ -182,6 +182,8 @@ void offer_standard(struct suggestion *suggestion);
 /* ---- statements.c, initial.c, initialize.c ---- */
 
 void check_clauses(struct checker *checker, struct sequence *statements, const struct clause *list);
+/* Before the statements are checked: notes the labels that they jump to. */
+void declare_jumps(struct checker *checker, const struct clause *list);
 /* Reports the jumps to labels that the POU does not have. */
 void check_labels(struct checker *checker, const struct pou *pou);
 void check_case(struct checker *checker, struct sequence *statements, const struct clause *clause);

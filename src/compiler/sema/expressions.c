@@ -91,7 +91,7 @@ struct expression *check_unnamed(struct checker *checker, const struct node *nod
     case NODE_BROKEN:
         return make_error(checker);
     case NODE_TYPED:
-        return check_typed(checker, node);
+        return as_value(checker, check_typed(checker, node));
     case NODE_ADDRESS:
         located = variable_at(checker, node);
         return located != NULL ? make_variable(checker, located, node->place) : make_error(checker);
@@ -105,11 +105,11 @@ struct expression *check_unnamed(struct checker *checker, const struct node *nod
         return follow_reference(checker, check_call(checker, node, hint));
     case NODE_UNARY:
         return placed_at(checker,
-                         apply_unary(checker, node->mark, check_value(checker, node->left, hint),
-                                     hint, node->place),
+                         as_value(checker, apply_unary(checker, node->mark, check_value(checker, node->left, hint),
+                                     hint, node->place)),
                          node->place);
     case NODE_BINARY:
-        return check_binary(checker, node, hint);
+        return as_value(checker, check_binary(checker, node, hint));
     case NODE_ASSIGN: {
         struct expression *value = check_assignment(checker, &statements, node, true);
         return make_sequence(checker, &statements, value);

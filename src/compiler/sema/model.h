@@ -225,6 +225,7 @@ struct label {
     const char *name;
     uint32_t number;
     bool is_used, is_placed;
+    bool names_case; /* a label of a CASE has its name */
     struct place place;
 };
 

@@ -14,6 +14,17 @@ bool is_place(const struct expression *expression)
     return expression->kind >= EXPR_VARIABLE && expression->kind <= EXPR_TARGET;
 }
 
+struct expression *as_value(struct checker *checker, struct expression *expression)
+{
+    if (!is_place(expression))
+        return expression;
+    struct type *type = expression->type;
+    return with_nominal(checker,
+                        make(checker, type_is_aggregate(type) ? EXPR_SEQUENCE : EXPR_CAST, type,
+                             expression->place, OPERANDS(expression)),
+                        expression->nominal);
+}
+
 struct variable *fixed_place(const struct expression *place, uint32_t *offset)
 {
     for (*offset = 0; is_part(place); place = place->operands[0]) {

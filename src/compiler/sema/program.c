@@ -103,6 +103,7 @@ static void check_pou(struct checker *checker, struct pou *pou)
         if (pou->is_external)
             check_external(checker, pou);
         begin_call(checker, &statements, pou);
+        declare_jumps(checker, pou->unit->body);
         check_clauses(checker, &statements, pou->unit->body);
         check_labels(checker, pou);
         pou->body = statements.first;

@@ -58,8 +58,7 @@ static struct expression *check_bound(struct checker *checker, const struct stan
     if (!check_constant_integer(checker, call->arguments[1], "the dimension", &dimension))
         return make_error(checker);
     if (type->class == TYPE_OPEN_ARRAY && dimension >= 1 && dimension <= type->count)
-        return make(checker, EXPR_CAST, TYPE(checker, DINT), call->place,
-                    OPERANDS(open_bound(checker, array, (uint32_t)dimension - 1, is_upper)));
+        return open_bound(checker, array, (uint32_t)dimension - 1, is_upper);
     for (int64_t i = 1; type->class == TYPE_ARRAY; i++, type = type->element) {
         if (i == dimension)
             return make_integer(checker, TYPE(checker, DINT), is_upper ? type->last : type->first,
@@ -119,9 +118,7 @@ static struct expression *check_quality(struct checker *checker, const struct st
         channel->quality->binding = PLC_BIND_QUALITY;
         channel->quality->channel = channel->channel;
     }
-    struct expression *quality =
-        read_value(checker, make_variable(checker, channel->quality, call->place));
-    return make(checker, EXPR_CAST, quality->type, call->place, OPERANDS(quality));
+    return read_value(checker, make_variable(checker, channel->quality, call->place));
 }
 
 static struct expression *check_clock(struct checker *checker, const struct standard_call *call)

@@ -150,8 +150,7 @@ static void check_loop(struct checker *checker, struct sequence *statements,
     add_label(checker, statements, loop.exit, clause->place);
 }
 
-static void check_named_label(struct checker *checker, struct sequence *statements,
-                              const struct clause *clause)
+static struct label *named_label(struct checker *checker, const struct clause *clause)
 {
     struct pou *pou = checker->context.body;
     struct symbol *symbol = symbol_find(checker, pou->scope, clause->label, SYMBOL_LABEL);
@@ -162,12 +161,30 @@ static void check_named_label(struct checker *checker, struct sequence *statemen
         symbol->label->place = clause->place;
         list_add(checker->arena, &pou->labels, symbol->label);
     }
+    return symbol->label;
+}
+
+void declare_jumps(struct checker *checker, const struct clause *list)
+{
+    for (; list != NULL; list = list->next) {
+        if (list->kind == CLAUSE_JUMP)
+            named_label(checker, list);
+        for (const struct arm *arm = list->arms; arm != NULL; arm = arm->next)
+            declare_jumps(checker, arm->body);
+        declare_jumps(checker, list->body);
+    }
+}
+
+static void check_named_label(struct checker *checker, struct sequence *statements,
+                              const struct clause *clause)
+{
+    struct label *label = named_label(checker, clause);
     if (clause->kind == CLAUSE_JUMP)
-        add_jump(checker, statements, symbol->label, clause->place);
-    else if (symbol->label->is_placed)
+        add_jump(checker, statements, label, clause->place);
+    else if (label->is_placed)
         ERROR(checker, clause->place, "there is a label %s already", clause->label);
     else
-        add_label(checker, statements, symbol->label, clause->place);
+        add_label(checker, statements, label, clause->place);
 }
 
 void check_labels(struct checker *checker, const struct pou *pou)
@@ -175,7 +192,8 @@ void check_labels(struct checker *checker, const struct pou *pou)
     for (uint32_t i = 0; i < pou->labels.count; i++) {
         const struct label *label = pou->labels.items[i];
         if (!label->is_placed)
-            ERROR(checker, label->place, "%s has no label \"%s\"", pou->name, label->name);
+            ERROR(checker, label->place, "%s has no label \"%s\"%s", pou->name, label->name,
+                  label->names_case ? "; JMP cannot go to a label of a CASE" : "");
     }
 }
 
