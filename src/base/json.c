@@ -1,12 +1,15 @@
-/* Writes JSON. */
+/* Reads and writes JSON. */
 #include "base/json.h"
 
 #include "base/encoding.h"
 #include "base/literal.h"
+#include "base/memory.h"
 #include "base/units.h"
 
+#include <errno.h>
 #include <inttypes.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <time.h>
 
@@ -53,6 +56,47 @@ json_t *json_calendar_time(int64_t time_ns)
     gmtime_r(&seconds, &parts);
     strftime(text, sizeof text, "%Y-%m-%dT%H:%M:%S", &parts);
     return json_sprintf("%s.%03dZ", text, (int)(time_ns % SECONDS(1) / MS(1)));
+}
+
+/* The length of the string or the number that starts at `text`; 1 for anything else. */
+static size_t token_length(const char *text)
+{
+    size_t length = 1;
+    if (*text != '"')
+        return MAX(strspn(text, "+-.0123456789Ee"), length);
+    while (text[length] != '"' && text[length] != '\0')
+        length += text[length] == '\\' && text[length + 1] != '\0' ? 2 : 1;
+    return length + (text[length] == '"');
+}
+
+static bool is_large_integer(const char *text, size_t length)
+{
+    char *end = NULL;
+    if (*text != '-' && (*text < '1' || *text > '9'))
+        return false;
+    errno = 0;
+    (void)strtoll(text, &end, 10);
+    return errno == ERANGE && end == text + length;
+}
+
+json_t *json_read(const char *text, size_t size, json_error_t *problem)
+{
+    json_t *value = json_loadb(text, size, JSON_REJECT_DUPLICATES, problem);
+    if (value != NULL || json_error_code(problem) != json_error_numeric_overflow)
+        return value;
+    char *ended = duplicate(text, size);
+    struct buffer quoted = {0};
+    for (size_t at = 0, length = 0; at < size; at += length) {
+        length = token_length(ended + at);
+        if (is_large_integer(ended + at, length))
+            buffer_printf(&quoted, "\"%.*s\"", (int)length, ended + at);
+        else
+            buffer_add(&quoted, ended + at, length);
+    }
+    value = json_loadb(quoted.bytes, quoted.size, JSON_REJECT_DUPLICATES, problem);
+    buffer_free(&quoted);
+    free(ended);
+    return value;
 }
 
 static void write_string(const char *string, struct buffer *text)

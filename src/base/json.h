@@ -1,4 +1,4 @@
-/* Writes JSON. jansson's own writer prints 0.1 as 0.10000000000000001, and it has no integers
+/* Reads and writes JSON. jansson's own writer prints 0.1 as 0.10000000000000001, and it has no integers
  * above 2^63, which ULINT and LWORD need. */
 #ifndef BASE_JSON_H
 #define BASE_JSON_H
@@ -16,6 +16,10 @@ json_t *json_calendar_time(int64_t time_ns);
 
 /* Such a value is a string to jansson. */
 bool json_is_large_unsigned(const json_t *value);
+
+/* As json_loadb() with duplicate keys refused. An integer that is too large for jansson becomes a
+ * string of its digits, which a variable takes as it would the number. */
+json_t *json_read(const char *text, size_t size, json_error_t *problem);
 
 /* On one line. */
 void json_write(const json_t *value, struct buffer *text);

@@ -337,7 +337,7 @@ static const struct command *find_command(json_t *body, struct error *error)
 json_t *command_parse(const char *text, size_t size, struct error *error)
 {
     json_error_t problem;
-    json_t *body = json_loadb(text, size, JSON_REJECT_DUPLICATES, &problem);
+    json_t *body = json_read(text, size, &problem);
     if (json_is_object(body))
         return body;
     error_set(error, "a request is one line of JSON, such as {\"command\": \"status\"}: %s",

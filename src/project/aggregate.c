@@ -92,7 +92,8 @@ json_t *aggregate_split(const struct plc_type *type, const char *text)
     static const char closing[] = "])}";
     const char *at = text + strspn(text, blanks);
     const char *bracket = *at != '\0' ? strchr(opening, *at) : NULL;
-    json_t *parts = holds_wide_text(type) ? NULL : json_loads(text, JSON_REJECT_DUPLICATES, NULL);
+    json_error_t problem;
+    json_t *parts = holds_wide_text(type) ? NULL : json_read(text, strlen(text), &problem);
     if (parts != NULL || bracket == NULL)
         return parts;
     parts = *at == '[' ? json_array() : json_object();

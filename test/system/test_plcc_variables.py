@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from daemon_rig import Refused
 from offline_rig import Desk
 
 pytest_plugins = ["offline_rig"]
@@ -172,9 +173,15 @@ def test_a_daemon_loads_the_bundle_and_takes_back_the_json_that_it_gives(rig, bu
     daemon = rig.start()
     daemon.plcctl("load", bundle)
     for index, (_, _, text) in enumerate(VALUES):
-        # JSON has no stray bytes or units, and jansson reads no number over 63 bits.
-        if not re.search(r"\$FF|\$D800|quoted|^184|^16#8", text):
+        # JSON has no stray bytes or units.
+        if not re.search(r"\$FF|\$D800|quoted", text):
             value = daemon.get(f"v{index}")
             daemon.set({f"row{index}": [value, value]})
             assert daemon.plcctl("get", f"row{index}").stdout == f"row{index} = [{text}, {text}]\n"
+    wide, text = (f"v{[row[0] for row in VALUES].index(name)}" for name in ("ULINT", "STRING"))
+    daemon.set({text: f'a" {2**64} \\', wide: 2**63})
+    assert (daemon.get(text), daemon.get(wide)) == (f'a" {2**64} \\', 2**63)
+    for number in 2**64, -2**63 - 1:
+        with pytest.raises(Refused, match="out of range|too large"):
+            daemon.set({wide: number})
     assert "Main.pumps" in json.dumps(daemon.plcctl_json("vars", "pumps"))
