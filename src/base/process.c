@@ -9,9 +9,10 @@
 #include <assert.h>
 #include <errno.h>
 #include <fcntl.h>
-#include <signal.h>
+#include <poll.h>
 #include <spawn.h>
 #include <string.h>
+#include <sys/signalfd.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -95,10 +96,50 @@ int process_end(pid_t process)
     return reap(process);
 }
 
-static bool collect_output(int descriptor, int64_t deadline_ns, struct buffer *output)
+/* One that is ignored, as under nohup, would become pending if it were blocked. */
+static sigset_t ending_signals(void)
+{
+    static const int numbers[] = {SIGHUP, SIGINT, SIGQUIT, SIGTERM};
+    sigset_t signals;
+    sigemptyset(&signals);
+    for (size_t i = 0; i < PLC_COUNT(numbers); i++) {
+        struct sigaction action;
+        if (sigaction(numbers[i], NULL, &action) == 0 && action.sa_handler == SIG_DFL)
+            sigaddset(&signals, numbers[i]);
+    }
+    return signals;
+}
+
+sigset_t process_hold_signals(void)
+{
+    sigset_t signals = ending_signals();
+    sigset_t before;
+    pthread_sigmask(SIG_BLOCK, &signals, &before);
+    return before;
+}
+
+void process_release_signals(const sigset_t *before)
+{
+    pthread_sigmask(SIG_SETMASK, before, NULL);
+}
+
+/* Waits for `descriptor`, but no longer than the pause. False if the time is up or a signal is
+ * pending. Either descriptor may be -1. */
+static bool may_go_on(int signals, int64_t deadline_ns, struct pollfd *descriptor, int pause_ms)
+{
+    struct pollfd watched[] = {{signals, POLLIN, 0}, *descriptor};
+    poll(watched, PLC_COUNT(watched), pause_ms);
+    *descriptor = watched[1];
+    return watched[0].revents == 0 && clock_real_now() < deadline_ns;
+}
+
+static bool collect_output(int descriptor, int signals, int64_t deadline_ns, struct buffer *output)
 {
     char chunk[4096];
-    while (clock_real_now() < deadline_ns && wait_readable(descriptor, deadline_ns)) {
+    struct pollfd source = {descriptor, POLLIN, 0};
+    while (may_go_on(signals, deadline_ns, &source, 100)) {
+        if (source.revents == 0)
+            continue;
         ssize_t count = read(descriptor, chunk, sizeof chunk);
         if (count <= 0)
             return true;
@@ -109,38 +150,59 @@ static bool collect_output(int descriptor, int64_t deadline_ns, struct buffer *o
 }
 
 /* A program may close its output long before it ends. */
-static bool await_end(pid_t process, int64_t deadline_ns, int *status)
+static bool await_end(pid_t process, int signals, int64_t deadline_ns, int *status)
 {
     for (useconds_t pause = 50; waitpid(process, status, WNOHANG) == 0;
          pause = MIN(2 * pause, 10000)) {
-        if (clock_real_now() > deadline_ns)
+        if (!may_go_on(signals, deadline_ns, &(struct pollfd){.fd = -1}, 0))
             return false;
         usleep(pause);
     }
     return true;
 }
 
+/* A compiler that is asked to end removes its files, and ends what it has started. */
+static void dismiss(pid_t process, int descriptor, int64_t grace_ns)
+{
+    struct buffer last_words = {0};
+    if (grace_ns > 0) {
+        kill(-process, SIGTERM);
+        collect_output(descriptor, -1, clock_real_now() + grace_ns, &last_words);
+    }
+    buffer_free(&last_words);
+    process_end(process);
+}
+
 bool process_run(const struct process_options *options, int64_t patience_ns, struct buffer *output,
                  struct error *error)
 {
+    const char *name = options->arguments[0];
     int ends[2];
     if (pipe2(ends, O_CLOEXEC) != 0)
-        return FAIL(error, "cannot run %s: %s", options->arguments[0], strerror(errno));
+        return FAIL(error, "cannot run %s: %s", name, strerror(errno));
     struct process_options piped = *options;
     piped.output = ends[1];
     pid_t process = process_start(&piped, error);
     close(ends[1]);
+    /* It is never read, so the signal stays pending. */
+    sigset_t ending = ending_signals();
+    int signals = signalfd(-1, &ending, SFD_CLOEXEC);
     int64_t deadline_ns = patience_ns == NEVER ? NEVER : clock_real_now() + patience_ns;
     int status = -1;
-    bool in_time = process > 0 && collect_output(ends[0], deadline_ns, output) &&
-                   await_end(process, deadline_ns, &status);
-    close(ends[0]);
-    if (process < 0)
-        return false;
-    if (!in_time) {
-        process_end(process);
-        return FAIL(error, "%s did not finish within %s", options->arguments[0],
-                    format_duration((uint64_t)patience_ns).text);
+    if (process > 0 && collect_output(ends[0], signals, deadline_ns, output) &&
+        await_end(process, signals, deadline_ns, &status)) {
+        if (status != 0)
+            error_set(error, "%s failed", name);
+    } else if (process > 0) {
+        if (clock_real_now() < deadline_ns)
+            error_set(error, "%s was interrupted", name);
+        else
+            error_set(error, "%s did not finish within %s", name,
+                      format_duration((uint64_t)patience_ns).text);
+        dismiss(process, ends[0], options->grace_ns);
     }
-    return status == 0 || FAIL(error, "%s failed", options->arguments[0]);
+    close(ends[0]);
+    if (signals >= 0)
+        close(signals);
+    return status == 0;
 }

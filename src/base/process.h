@@ -5,6 +5,7 @@
 #include "base/buffer.h"
 #include "base/error.h"
 
+#include <signal.h>
 #include <sys/types.h>
 
 enum {
@@ -18,6 +19,7 @@ struct process_options {
     const int *descriptors;       /* become 3, 4, ...; all others above 2 are closed */
     size_t descriptor_count;
     int output; /* becomes its standard output and error */
+    int64_t grace_ns; /* for process_run(): between SIGTERM and SIGKILL, if it must end the child */
 };
 
 /* The child leads its own process group, so a terminal's Ctrl-C reaches only its parent. Returns
@@ -26,6 +28,12 @@ pid_t process_start(const struct process_options *options, struct error *error);
 
 /* Kills the process and its group, and returns its wait status. */
 int process_end(pid_t process);
+
+/* Puts off the signals that ask a program to end, so that it can tidy up first. While one is
+ * pending, process_run() ends its child and fails. Other threads must have them blocked too.
+ * Returns the mask to give to process_release_signals(), which may then not return. */
+sigset_t process_hold_signals(void);
+void process_release_signals(const sigset_t *before);
 
 /* Runs a program for at most `patience_ns`, keeping the first MiB of what it prints in `output`.
  * True if it exits with 0. `options->output` is ignored. */

@@ -1,5 +1,6 @@
 /* plcc: compiles Structured Text and C into an application. */
 #include "base/file.h"
+#include "base/process.h"
 #include "base/units.h"
 #include "compiler/compiler.h"
 
@@ -123,10 +124,14 @@ static bool compile_on_own_stack(const struct compilation *compilation,
     pthread_t thread;
     pthread_attr_init(&attributes);
     pthread_attr_setstacksize(&attributes, MIB(STACK_MIB));
-    if (pthread_create(&thread, &attributes, run_job, &job) == 0)
+    if (pthread_create(&thread, &attributes, run_job, &job) == 0) {
+        /* That thread decides when a signal may end the program. */
+        sigset_t signals = process_hold_signals();
         pthread_join(thread, NULL);
-    else
+        process_release_signals(&signals);
+    } else {
         run_job(&job);
+    }
     pthread_attr_destroy(&attributes);
     return job.ok;
 }

@@ -171,7 +171,8 @@ static struct command command_begin(const char *scratch, const char *flags)
 static bool command_end(struct command *command, bool is_ready, struct buffer *said,
                         struct error *error)
 {
-    struct process_options options = {(const char *const *)command->words, NULL, NULL, 0, 0};
+    /* Less than plcctl grants plcc. */
+    struct process_options options = {(const char *const *)command->words, .grace_ns = SECONDS(1)};
     size_t before = said->size;
     bool ok =
         is_ready && (process_run(&options, SECONDS(600), said, error) ||
@@ -232,10 +233,12 @@ static bool link_application(const struct toolchain_job *job, const char *scratc
 bool toolchain_build(const struct toolchain_job *job, struct plc_reporter *reporter,
                      struct buffer *said, struct error *error)
 {
+    sigset_t signals = process_hold_signals();
     char *scratch = scratch_create(error);
     bool ok = scratch != NULL &&
               (job->program == NULL || compile_program(job, scratch, said, error)) &&
               link_application(job, scratch, reporter, said, error);
     scratch_destroy(scratch);
+    process_release_signals(&signals);
     return ok;
 }

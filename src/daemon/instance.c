@@ -70,7 +70,7 @@ static bool spawn(struct instance *instance, const struct instance_host *host, s
                                host->wake};
     /* Standard output belongs to plcctl's results. */
     struct process_options options = {(const char *[]){program, supervisor, NULL}, NULL,
-                                      descriptors, PLC_COUNT(descriptors), STDERR_FILENO};
+                                      descriptors, PLC_COUNT(descriptors), .output = STDERR_FILENO};
     pid_t process = process_start(&options, error);
     instance->process = MAX(process, 0);
     close(ends[1]);

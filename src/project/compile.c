@@ -91,7 +91,7 @@ static bool run(const struct files *files, const char *folder, const struct proj
     for (uint32_t i = 0; i < list_length(sources); i++)
         words[PLC_COUNT(options) + i] = list_item(sources, i)->text;
     size_t said = diagnostics->text.size;
-    bool ok = process_run(&(struct process_options){words, folder, NULL, 0, 0}, SECONDS(1200),
+    bool ok = process_run(&(struct process_options){words, folder, .grace_ns = SECONDS(5)}, SECONDS(1200),
                           &diagnostics->text, error);
     free(words);
     if (!ok && (diagnostics->text.size > said || !project->has_sound_buses)) {
@@ -116,6 +116,7 @@ bool compile_sources(const char *folder, const struct project *project, struct b
                      struct diagnostics *diagnostics)
 {
     struct error error;
+    sigset_t signals = process_hold_signals();
     char *scratch = scratch_create(&error);
     bool ok = scratch != NULL;
     if (ok) {
@@ -138,5 +139,6 @@ bool compile_sources(const char *folder, const struct project *project, struct b
     if (!ok && error.text[0] != '\0')
         REPORT(&diagnostics->reporter, NULL, "%s", error.text);
     scratch_destroy(scratch);
+    process_release_signals(&signals);
     return ok;
 }

@@ -1,5 +1,10 @@
 """Structured Text in a project: channels, addresses, tasks, C, faults and the toolchain."""
+import contextlib
 import json
+import os
+import select
+import signal
+import subprocess
 
 import pytest
 
@@ -407,3 +412,28 @@ def test_wrong_usage_has_its_own_status_and_spoils_no_source(desk, arguments):
     desk.write("native.c", "")
     plcc(desk, *arguments, status=2)
     assert (desk.read("main.st"), desk.read("native.c")) == ("PROGRAM Main END_PROGRAM", "")
+
+
+@pytest.mark.parametrize("command, number, on_term", [
+    ("plcctl build", signal.SIGTERM, "-"), ("plcctl sim", signal.SIGINT, "-"),
+    ("plcctl check", signal.SIGHUP, ""), ("plcc main.st", signal.SIGINT, "-")])
+def test_an_interrupted_build_leaves_no_process_and_no_file(desk, command, number, on_term):
+    write_project(desk, "PROGRAM Main END_PROGRAM")
+    desk.write("stuck.sh", f"trap '{on_term}' TERM\ntail -f /dev/null &\n"
+               "echo $PPID $$ $! > ids.new; mv ids.new ids; wait")
+    program, argument = command.split()
+    # A test that runs in the background inherits ignored signals.
+    with subprocess.Popen(["env", "--default-signal", desk.build / "bin" / program, argument],
+                          cwd=desk.folder, env={**desk.environment, "CC": "sh stuck.sh"}) as build:
+        wait_for((desk.folder / "ids").exists)
+        ends = [os.pidfd_open(int(word)) for word in desk.read("ids").split()]
+        build.send_signal(number)
+    try:
+        assert build.returncode == -number
+        assert list(desk.temporary.iterdir()) == []
+        wait_for(lambda: len(select.select(ends, [], [], 0)[0]) == len(ends))
+    finally:
+        for end in ends:
+            with contextlib.suppress(ProcessLookupError):
+                signal.pidfd_send_signal(end, signal.SIGKILL)
+            os.close(end)
