@@ -278,6 +278,7 @@ struct plc_task {
      * segment, and which copy of the inputs is the task's. */
     uint32_t stack_top, stack_end;
     uint32_t input_copy;
+    const void *volatile instance; /* plcc's too: the block to name if the watchdog trips */
 };
 
 /* The state of the named program, or NULL. For event handlers; a program is handed its own. */

@@ -49,17 +49,12 @@ static void look_up_line(const struct instance *instance, struct place *place)
     free(program);
 }
 
-static void take_given_place(const struct instance *instance, struct place *place)
+static void take_given_place(const struct fault_record *record, struct place *place)
 {
-    const struct fault_record *record = &instance->ending.record;
-    struct buffer name = {0};
-    symbols_name_instance(&instance->symbols, record->instance, &name);
-    snprintf(place->instance, sizeof place->instance, "%s", buffer_text(&name));
     snprintf(place->file, sizeof place->file, "%.*s", (int)sizeof record->file - 1, record->file);
     snprintf(place->function, sizeof place->function, "%.*s", (int)sizeof record->function - 1,
              record->function);
     place->line = record->line;
-    buffer_free(&name);
 }
 
 static struct place find_place(const struct instance *instance)
@@ -74,9 +69,13 @@ static struct place find_place(const struct instance *instance)
             place.program = instance->symbols.blocks[record->program].name;
     }
     if (record->line > 0)
-        take_given_place(instance, &place);
+        take_given_place(record, &place);
     else
         look_up_line(instance, &place);
+    struct buffer name = {0};
+    symbols_name_instance(&instance->symbols, record->instance, &name);
+    snprintf(place.instance, sizeof place.instance, "%s", buffer_text(&name));
+    buffer_free(&name);
     return place;
 }
 

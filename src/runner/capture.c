@@ -57,6 +57,13 @@ static void add_frame(struct fault_record *record, uintptr_t address)
         record->frames[record->frame_count++] = address - application.base;
 }
 
+/* 0 unless it lies among the variables that have names. */
+static uint32_t offset_of_instance(const struct task *task, const void *instance)
+{
+    uintptr_t offset = (uintptr_t)instance - (uintptr_t)task->runner->data;
+    return offset < task->runner->plan->stacks_offset ? (uint32_t)offset : 0;
+}
+
 static _Noreturn void report(struct fault_record *record, const struct task *task,
                              uintptr_t instruction)
 {
@@ -72,6 +79,8 @@ static _Noreturn void report(struct fault_record *record, const struct task *tas
         record->program = task->view->report->program;
     }
     record->cycle = task != NULL ? task->context.cycle : 0;
+    if (task != NULL && record->instance == 0)
+        record->instance = offset_of_instance(task, task->context.instance);
     add_frame(record, instruction);
     message_send(DESCRIPTOR_SOCKET, MESSAGE_FAULT, record, sizeof *record);
 
@@ -104,9 +113,8 @@ _Noreturn void capture_fault(struct task *task, enum fault_kind kind, const char
     const struct plc_place *place = task != NULL ? task->fault_place : NULL;
     copy_text(record.text, sizeof record.text, text);
     if (place != NULL) {
-        uintptr_t offset = (uintptr_t)place->instance - (uintptr_t)task->runner->data;
         record.line = place->line;
-        record.instance = offset < task->runner->plan->data_size ? (uint32_t)offset : 0;
+        record.instance = offset_of_instance(task, place->instance);
         copy_text(record.file, sizeof record.file, place->file);
         copy_text(record.function, sizeof record.function, place->function);
     }

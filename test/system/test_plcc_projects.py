@@ -374,6 +374,45 @@ def test_an_endless_loop_is_a_fault_at_its_line(desk):
     assert "at main.st:3 in Main," in desk.refusal("sim")
 
 
+STUCK = """FUNCTION Spin : INT
+WHILE TRUE DO ; END_WHILE
+END_FUNCTION
+INTERFACE Link METHOD Follow END_METHOD END_INTERFACE
+FUNCTION_BLOCK Helper VAR_INPUT n : INT; END_VAR
+IF n = 4 THEN n := 1 / (n - 4); ELSIF n = 5 THEN WHILE TRUE DO ; END_WHILE END_IF
+END_FUNCTION_BLOCK
+FUNCTION_BLOCK Pump IMPLEMENTS Link
+VAR_INPUT choice : INT; END_VAR VAR own : Helper; next : Link; END_VAR
+VAR_TEMP passing : Helper; END_VAR
+own(n := 0);
+CASE choice OF
+1: WHILE TRUE DO ; END_WHILE
+2: Spin();
+3: next := THIS^; Follow();
+4, 5: passing(n := choice);
+6: own(n := 5);
+END_CASE
+METHOD Follow next.Follow(); END_METHOD
+END_FUNCTION_BLOCK
+PROGRAM Main VAR choice : INT; pumps : ARRAY[1..3] OF Pump; END_VAR
+pumps[1](); pumps[2](choice := choice);
+WHILE choice = 7 DO ; END_WHILE
+"""
+
+
+def test_hangs_overflows_and_temporary_blocks_name_their_instance(desk):
+    write_project(desk, STUCK, tasks=[{"name": "main", "period": "10ms", "watchdog": "200ms"}])
+    desk.plcctl("build")
+    pump = ", instance Main.pumps[2]"
+    for choice, (cause, place) in enumerate([
+            ("watchdog", f":13 in Pump{pump}"), ("watchdog", f":2 in Spin{pump}"),
+            ("stack overflow", pump), ("division by zero", f":6 in Helper{pump}"),
+            ("watchdog", f":6 in Helper{pump}"), ("watchdog", f":6 in Helper{pump}.own"),
+            ("watchdog", ":23 in Main")], 1):
+        said = desk.refusal("sim", "test.plcb", "--set", f"Main.choice={choice}")
+        assert cause in said and f"{place}, program Main," in said
+
+
 def test_only_the_pous_that_a_program_reaches_become_c(desk):
     desk.write("main.st", "PROGRAM Main VAR wait : TON; END_VAR wait(IN := TRUE);")
     desk.write("library.st", """TYPE Spare : STRUCT n : INT := 1; END_STRUCT END_TYPE

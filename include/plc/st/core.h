@@ -107,6 +107,21 @@ ST_INLINE void st_leave(struct plc_task *task, uint32_t size)
     task->stack_top -= size;
 }
 
+/* Notes the instance that runs, for a fault that no check raises. Returns the one before it. */
+ST_INLINE const void *st_arrive(struct plc_task *task, const void *instance)
+{
+    const void *outer = task->instance;
+    task->instance = instance;
+    return outer;
+}
+
+/* One on the stack has no name, so the instance around it stays noted. */
+ST_INLINE const void *st_arrive_if_lasting(struct plc_task *task, const void *instance, size_t size)
+{
+    bool lasts = (size_t)((const char *)instance - (const char *)task->globals) < size;
+    return st_arrive(task, lasts ? instance : task->instance);
+}
+
 /* `whole` with `width` bits, from bit `shift` on, replaced by `part`. */
 ST_INLINE uint64_t st_with_bits(uint64_t whole, unsigned shift, unsigned width, uint64_t part)
 {

@@ -138,6 +138,11 @@ static void put_code(struct emitter *emitter, struct pou *pou)
 {
     if (pou->names_data)
         put_line(emitter, "struct data *const data = task->globals;");
+    if (pou->is_traced)
+        put_line(emitter, "const void *const outer = %s;",
+                 emitter->model->has_temporary_blocks
+                     ? "st_arrive_if_lasting(task, self, sizeof(struct data))"
+                     : "st_arrive(task, self)");
     if (pou->frame_size > 0)
         put_frame(emitter, pou);
     for (uint32_t i = 0; i < pou->locals.count; i++)
@@ -150,6 +155,8 @@ static void put_code(struct emitter *emitter, struct pou *pou)
     copy_parameters(emitter, pou, true);
     if (pou->frame_size > 0)
         put_line(emitter, "st_leave(task, sizeof *frame);");
+    if (pou->is_traced)
+        put_line(emitter, "st_arrive(task, outer);");
     if (pou->result == NULL)
         return;
     begin_line(emitter, (struct place){0});

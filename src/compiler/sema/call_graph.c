@@ -1,4 +1,5 @@
-/* Walks the calls: refuses recursion, gathers the code that can run, and sizes its stack. */
+/* Walks the calls: refuses recursion, gathers the code that can run, sizes its stack, and finds
+ * where it may spend its time. */
 #include "compiler/sema/types.h"
 
 #include <stdlib.h>
@@ -55,9 +56,11 @@ static void finish(const struct walk *walk, struct pou *pou)
     if (!walk->gathers)
         return;
     lay_out_frame(pou);
-    for (uint32_t i = 0; i < pou->calls.count; i++)
-        pou->stack_size =
-            MAX(pou->stack_size, ((struct call *)pou->calls.items[i])->callee->stack_size);
+    for (uint32_t i = 0; i < pou->calls.count; i++) {
+        const struct pou *callee = ((struct call *)pou->calls.items[i])->callee;
+        pou->stack_size = MAX(pou->stack_size, callee->stack_size);
+        pou->needs_tracing |= callee->kind == POU_FUNCTION && callee->needs_tracing;
+    }
     pou->stack_size = (uint32_t)MIN((size_t)pou->stack_size + pou->frame_size, 2 * DATA_LIMIT);
     if (pou->stack_size > DATA_LIMIT && walk->checker->messages->errors == 0)
         ERROR(walk->checker, pou->place,
@@ -87,8 +90,9 @@ static void walk_from(struct walk *walk, struct pou *root)
             walk->length--;
             continue;
         }
-        const struct call *call = step->pou->calls.items[step->next_call++];
+        struct call *call = step->pou->calls.items[step->next_call++];
         walk->found_circle |= call->callee->mark == walk->open;
+        call->is_repeated |= call->callee->mark == walk->open || step->pou->jumps_back;
         if (call->callee->mark == walk->open && !walk->gathers &&
             !messages_are_full(walk->checker->messages))
             report_circle(walk, call);
@@ -104,6 +108,42 @@ void refuse_recursion(struct checker *checker)
     free(walk.path);
 }
 
+static void trace(struct checker *checker, struct list *traced, struct pou *pou)
+{
+    if (!pou->is_traced)
+        list_add(checker->arena, traced, pou);
+    pou->is_traced = true;
+}
+
+/* Noting the instance costs each call a few instructions, so it is done only where a task can hang
+ * or run out of stack: in the blocks that have loops, and in all that those or any loop or circle
+ * calls. A program is named in any case. */
+static void choose_traced(struct checker *checker)
+{
+    const struct list *code = &checker->model->code;
+    struct list traced = {0};
+    for (uint32_t i = 0; i < code->count; i++) {
+        struct pou *pou = code->items[i];
+        if (pou->needs_tracing && pou->owner != NULL && pou->owner->kind == POU_BLOCK)
+            trace(checker, &traced, pou);
+        for (uint32_t c = 0; c < pou->calls.count; c++) {
+            const struct call *call = pou->calls.items[c];
+            if (call->is_repeated)
+                trace(checker, &traced, call->callee);
+        }
+    }
+    for (uint32_t i = 0; i < traced.count; i++) {
+        const struct pou *pou = traced.items[i];
+        for (uint32_t c = 0; c < pou->calls.count; c++)
+            trace(checker, &traced, ((struct call *)pou->calls.items[c])->callee);
+    }
+    /* A fault in the library is reported at the line that called it. */
+    for (uint32_t i = 0; i < traced.count; i++) {
+        struct pou *pou = traced.items[i];
+        pou->is_traced = pou->owner != NULL && pou->kind <= POU_PROGRAM && !pou->context.is_library;
+    }
+}
+
 void gather_code(struct checker *checker, bool keeps_all)
 {
     struct model *model = checker->model;
@@ -117,5 +157,6 @@ void gather_code(struct checker *checker, bool keeps_all)
     if (walk.found_circle)
         model->stack_size += (uint32_t)MIN((size_t)model->stack_size * DYNAMIC_RECURSION_DEPTH,
                                            DYNAMIC_RECURSION_ROOM);
+    choose_traced(checker);
     free(walk.path);
 }

@@ -281,6 +281,7 @@ enum pou_kind {
 struct call {
     struct pou *callee;
     struct place place;
+    bool is_repeated; /* it stands in a loop */
 };
 
 struct dispatch_case {
@@ -327,6 +328,10 @@ struct pou {
     struct statement *body;
     struct label *end;
     bool names_data; /* a global or a program */
+    /* It, or a function that it calls, has a loop or a temporary block. */
+    bool needs_tracing;
+    bool jumps_back; /* so any of its calls may be repeated */
+    bool is_traced; /* it notes its instance in the task while it runs */
     bool needs_conversions, needs_code_page;
     struct list calls, uses, temporaries, labels;
     uint32_t busy_temporaries, label_count;
@@ -366,6 +371,7 @@ struct model {
     uint32_t globals_size, stack_size;
     const char *code_page;                   /* of STRINGs; NULL for UTF-8 */
     bool needs_conversions, needs_code_page; /* some of the code does */
+    bool has_temporary_blocks;
 };
 
 struct check_options {

@@ -175,6 +175,9 @@ void note_use(struct checker *checker, const struct expression *place, unsigned 
         if ((kinds & USE_ADDRESS) && variable->address_taken_at.line == 0)
             variable->address_taken_at =
                 place->place.line != 0 ? place->place : (struct place){.line = 1};
+        if ((kinds & USE_ADDRESS) && variable->storage == STORAGE_LOCAL &&
+            place->type->class == TYPE_BLOCK)
+            checker->context.body->needs_tracing = checker->model->has_temporary_blocks = true;
         if (variable->storage == STORAGE_GLOBAL ||
             (variable->storage == STORAGE_INSTANCE && outermost == NULL))
             add_use(checker, variable, kinds, place->place);

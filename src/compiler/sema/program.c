@@ -13,11 +13,13 @@ void add_call(struct checker *checker, struct pou *callee, struct place place)
 {
     struct list *calls = &checker->context.body->calls;
     require(checker, callee);
-    if (calls->count > 0 && ((struct call *)calls->items[calls->count - 1])->callee == callee)
-        return;
-    struct call *call = NEW(checker, struct call);
-    *call = (struct call){callee, place};
-    list_add(checker->arena, calls, call);
+    struct call *call = calls->count > 0 ? calls->items[calls->count - 1] : NULL;
+    if (call == NULL || call->callee != callee) {
+        call = NEW(checker, struct call);
+        *call = (struct call){callee, .place = place};
+        list_add(checker->arena, calls, call);
+    }
+    call->is_repeated |= checker->loop != NULL;
 }
 
 static void check_external_variable(struct checker *checker, const struct declaration *declaration)

@@ -129,6 +129,8 @@ static void check_loop(struct checker *checker, struct sequence *statements,
     struct loop loop = {label_new(checker, "next"), label_new(checker, "exit")};
     const struct loop *outer = checker->loop;
     struct counting counting = {0};
+    checker->loop = &loop;
+    checker->context.body->needs_tracing = true;
     struct expression *condition =
         clause->kind == CLAUSE_FOR     ? begin_counting(checker, statements, clause, &counting)
         : clause->kind == CLAUSE_WHILE ? check_condition(checker, clause->subject)
@@ -136,7 +138,6 @@ static void check_loop(struct checker *checker, struct sequence *statements,
     struct sequence body = {0};
     if (clause->kind == CLAUSE_FOR && counting.counter->type->has_range)
         add_evaluation(checker, &body, convert(checker, counting.counter, counting.counter->type));
-    checker->loop = &loop;
     check_clauses(checker, &body, clause->body);
     add_label(checker, &body, loop.next, clause->place);
     if (clause->kind == CLAUSE_FOR)
@@ -179,6 +180,9 @@ static void check_named_label(struct checker *checker, struct sequence *statemen
                               const struct clause *clause)
 {
     struct label *label = named_label(checker, clause);
+    bool is_loop = clause->kind == CLAUSE_JUMP && label->is_placed;
+    checker->context.body->needs_tracing |= is_loop;
+    checker->context.body->jumps_back |= is_loop;
     if (clause->kind == CLAUSE_JUMP)
         add_jump(checker, statements, label, clause->place);
     else if (label->is_placed)
