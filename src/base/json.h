@@ -1,5 +1,5 @@
-/* Reads and writes JSON. jansson's own writer prints 0.1 as 0.10000000000000001, and it has no integers
- * above 2^63, which ULINT and LWORD need. */
+/* Reads and writes JSON. jansson's own writer prints 0.1 as 0.10000000000000001, and it has no
+ * integers above 2^63, which ULINT and LWORD need. */
 #ifndef BASE_JSON_H
 #define BASE_JSON_H
 

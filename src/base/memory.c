@@ -4,9 +4,11 @@
 #include "base/units.h"
 
 #include <stdarg.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 struct arena_block {
     struct arena_block *next;
@@ -70,8 +72,13 @@ void *arena_allocate(struct arena *arena, size_t count, size_t size)
     size_t needed = round_up(count * size, _Alignof(max_align_t));
     struct arena_block *block = arena->blocks;
     if (block == NULL || block->capacity - block->used < needed) {
-        size_t capacity = MAX(needed, KIB(8));
+        bool is_large = arena->size >= MIB(32);
+        size_t capacity = MAX(needed, is_large ? MIB(32) : KIB(8));
         block = allocate(1, sizeof *block + capacity);
+        /* Filling gigabytes page by page takes longer than the work that fills them. */
+        if (is_large)
+            madvise((char *)block + (-(uintptr_t)block & (MIB(2) - 1)), capacity - MIB(2),
+                    MADV_HUGEPAGE);
         block->capacity = capacity;
         block->next = arena->blocks;
         arena->blocks = block;

@@ -18,7 +18,7 @@ struct process_options {
     const char *folder;           /* or NULL */
     const int *descriptors;       /* become 3, 4, ...; all others above 2 are closed */
     size_t descriptor_count;
-    int output; /* becomes its standard output and error */
+    int output;       /* becomes its standard output and error */
     int64_t grace_ns; /* for process_run(): between SIGTERM and SIGKILL, if it must end the child */
 };
 

@@ -11,6 +11,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum {
+    OPERATION_LIMIT = 2000000 /* a C compiler needs minutes for these */
+};
+
 struct run {
     const struct compilation *compilation;
     struct arena arena;
@@ -76,7 +80,7 @@ static void check(struct run *run)
         sources_add_file(&sources, path);
     }
     struct check_options options = {&run->setup, compilation->keeps_all};
-    if (run->has_st)
+    if (run->has_st && !sources.syntax.is_too_long)
         check_program(&sources.syntax, &options, &run->arena, &run->messages, &run->model);
     name_index_free(&sources.syntax.lost_names);
 }
@@ -117,14 +121,19 @@ static void build(struct run *run, struct diagnostics *diagnostics)
 static void produce(struct run *run, struct diagnostics *diagnostics)
 {
     const struct compilation *compilation = run->compilation;
+    size_t size = 0;
     if (run->has_st && (compilation->application != NULL || compilation->c_file != NULL ||
                         compilation->header != NULL)) {
-        emit_program(&run->model, compilation->keeps_all, &run->arena, &run->program);
+        size = emit_program(&run->model, compilation->keeps_all, &run->arena, &run->program);
         emit_header(&run->model, &run->arena, &run->header);
     }
     write_output(run, compilation->c_file, &run->program);
     write_output(run, compilation->header, &run->header);
-    if (compilation->application != NULL)
+    if (compilation->application != NULL && size > OPERATION_LIMIT)
+        add_error(&run->messages, (struct place){0},
+                  "the code that the programs reach has %zu operations, more than the limit of %d",
+                  size, OPERATION_LIMIT);
+    else if (compilation->application != NULL)
         build(run, diagnostics);
 }
 

@@ -59,7 +59,7 @@ static void add_counters(struct sources *sources, const char *pattern)
 
 void sources_add_standard(struct sources *sources)
 {
-    static const char *const names[] = {"plc/st/blocks.st", "plc/st/times.st",
+    static const char *const names[] = {"plc/st/blocks.st", "plc/st/times.st", "plc/st/system.st",
                                         "plc/st/counters.st"};
     char *folder = installed_path("share/plcd/library");
     for (size_t i = 0; i < PLC_COUNT(names); i++) {

@@ -19,9 +19,9 @@ static const char *const common_flags = "-std=gnu11 -O2 -g -fPIC -fstack-clash-p
                                         "-fasynchronous-unwind-tables -ffp-contract=off";
 /* Packing the stores to neighbouring BOOLs into one costs more instructions than it saves. With
  * gcc's own bounds on tracking aliases and variables, a POU with thousands of calls takes minutes.
- */
+ * Copying the code after a branch lets a block's outputs be known in the next block's tests. */
 static const char *const program_flags =
-    "-c -w -fno-math-errno -fno-tree-slp-vectorize -g1 "
+    "-c -w -fno-math-errno -fno-tree-slp-vectorize -ftracer -g1 "
     "--param=sccvn-max-alias-queries-per-access=100 --param=dse-max-alias-queries-per-store=32 "
     "--param=ipa-max-aa-steps=2000";
 /* A chain of operators becomes nested calls, and plcd-locate needs the table of addresses. */

@@ -38,7 +38,8 @@ static void look_up_line(const struct instance *instance, struct place *place)
         snprintf(addresses[i], sizeof addresses[i], "%" PRIx64, record->frames[i]);
         arguments[i + 1] = addresses[i];
     }
-    struct process_options options = {arguments, NULL, &instance->application, .descriptor_count = 1};
+    struct process_options options = {arguments, NULL, &instance->application,
+                                      .descriptor_count = 1};
     struct buffer output = {0};
     struct error error;
     if (record->frame_count > 0 && process_run(&options, SECONDS(2), &output, &error)) {

@@ -91,8 +91,8 @@ static bool run(const struct files *files, const char *folder, const struct proj
     for (uint32_t i = 0; i < list_length(sources); i++)
         words[PLC_COUNT(options) + i] = list_item(sources, i)->text;
     size_t said = diagnostics->text.size;
-    bool ok = process_run(&(struct process_options){words, folder, .grace_ns = SECONDS(5)}, SECONDS(1200),
-                          &diagnostics->text, error);
+    bool ok = process_run(&(struct process_options){words, folder, .grace_ns = SECONDS(5)},
+                          SECONDS(1200), &diagnostics->text, error);
     free(words);
     if (!ok && (diagnostics->text.size > said || !project->has_sound_buses)) {
         diagnostics->errors++;

@@ -132,6 +132,30 @@ def test_16384_pous_and_16_mib_of_data_run(desk):
     translate(desk, desk.read("main.st").replace("F16282();", "F0();"))
 
 
+def test_code_too_large_to_optimise_computes_the_same(desk):
+    """Each POU is past one of the sizes from which the C compiler is asked for less."""
+    desk.write("main.st", chain("FUNCTION F{this} : DINT F{this} := F{next}() + 1;", 300) + f"""
+        FUNCTION F300 : DINT END_FUNCTION
+        FUNCTION Long : DINT {"Long := Long XOR 1;" * 5001}
+        TYPE T : STRUCT a : REFERENCE TO T; n : DINT := 20; END_STRUCT END_TYPE
+        PROGRAM Main VAR t : T; n : DINT; END_VAR
+        t.a REF= t; n := F0() + Long() + t{".a" * 1100}.n;""")
+    desk.run(desk.build / "bin/plcc", "--c", "main.c", "main.st")
+    for effort in "ST_APART", "ST_LOW_EFFORT", "ST_NO_EFFORT":
+        assert effort in desk.read("main.c")
+    assert desk.json("sim", "main.st", "--print", "Main.n") == {"Main.n": 321}
+
+
+def test_more_code_than_a_c_compiler_can_take_is_refused(desk):
+    desk.write("main.st", body(("on := on" + " OR on" * 1000 + ";\n") * 1000))
+    said = desk.run(desk.build / "bin/plcc", "main.st", status=1, CC="false").stderr
+    assert "limit of 2000000" in said
+
+
+def test_sources_of_too_many_words_are_refused(desk):
+    assert_refused_once(desk, body(";" * 8000000), "limit of 8000000")
+
+
 def test_thousands_of_namesakes_stay_apart(desk):
     types = "".join(f"TYPE E{i} : (Idle := {i}) DINT; END_TYPE\n" for i in range(60000))
     translate(desk, types + variable("ARRAY[E59999.Idle..59999] OF E7 := [Idle]"))

@@ -182,6 +182,6 @@ def test_a_daemon_loads_the_bundle_and_takes_back_the_json_that_it_gives(rig, bu
     daemon.set({text: f'a" {2**64} \\', wide: 2**63})
     assert (daemon.get(text), daemon.get(wide)) == (f'a" {2**64} \\', 2**63)
     for number in 2**64, -2**63 - 1:
-        with pytest.raises(Refused, match="out of range|too large"):
+        with pytest.raises(Refused, match="out of range|does not fit in 64 bits"):
             daemon.set({wide: number})
     assert "Main.pumps" in json.dumps(daemon.plcctl_json("vars", "pumps"))

@@ -11,7 +11,20 @@
 /* A pointer may lay any type over any bytes, so nothing in memory is aligned or of one type. */
 #define ST_LOOSE __attribute__((aligned(1), may_alias))
 #define ST_RECORD __attribute__((packed, may_alias))
+/* plcc lifts the compulsion where a function would get too many copies. */
+#ifndef ST_INLINE
 #define ST_INLINE static inline __attribute__((always_inline))
+#endif
+
+/* For functions so large that optimising them would take minutes. */
+#define ST_APART __attribute__((noinline))
+#ifdef __clang__
+#define ST_NO_EFFORT __attribute__((noinline, optnone))
+#define ST_LOW_EFFORT ST_NO_EFFORT
+#else
+#define ST_NO_EFFORT __attribute__((noinline, optimize("O0", "fp-contract=off")))
+#define ST_LOW_EFFORT __attribute__((noinline, optimize("Og", "fp-contract=off")))
+#endif
 
 typedef char st_char;
 typedef int8_t st_i8 ST_LOOSE;
@@ -106,6 +119,9 @@ ST_INLINE void st_leave(struct plc_task *task, uint32_t size)
 {
     task->stack_top -= size;
 }
+
+/* Costs nothing, but keeps an endless loop from being merged with another, and so on its line. */
+#define ST_PASS(line) __asm__ volatile("" : : "i"(line))
 
 /* Notes the instance that runs, for a fault that no check raises. Returns the one before it. */
 ST_INLINE const void *st_arrive(struct plc_task *task, const void *instance)

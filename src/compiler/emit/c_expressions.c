@@ -328,6 +328,7 @@ static void put_call(struct emitter *emitter, const struct expression *call)
 {
     struct operands operands = open_operands(emitter, call);
     const struct pou *class = call->callee->owner;
+    emitter->inlined_size += call->callee->inlined_size;
     PUT(emitter, "%s(task%s", name_of_pou(emitter, call->callee), class == NULL ? ", self" : "");
     for (uint32_t i = 0; i < call->count; i++) {
         bool fits = i == 0 && class != NULL ? call->operands[0]->type->pou == class
@@ -354,6 +355,7 @@ static void put_site(struct emitter *emitter, struct place place)
 void put_value(struct emitter *emitter, const struct expression *expression)
 {
     expression = unaliased(expression);
+    emitter->size++;
     if (expression->type->class > TYPE_STRING) {
         put_address(emitter, expression);
         return;

@@ -4,6 +4,15 @@
 
 #include <string.h>
 
+/* In operations. A C compiler's time grows with the square of a function's size, and of the length
+ * of an expression. */
+enum {
+    INLINING_LIMIT = 2000,
+    FULL_EFFORT_LIMIT = 20000,
+    ANY_EFFORT_LIMIT = 80000,
+    LINE_LIMIT = 2000,
+};
+
 const struct pou *signature_of(const struct pou *pou)
 {
     pou = pou->kind == POU_DISPATCHER ? pou->model : pou;
@@ -70,6 +79,8 @@ static void put_heading(struct emitter *emitter, struct pou *pou)
 void put_prototype(struct emitter *emitter, struct pou *pou, bool is_kept)
 {
     put_heading(emitter, pou);
+    if (pou->c_effort != NULL)
+        PUT(emitter, " %s", pou->c_effort);
     PUT(emitter, is_kept ? " __attribute__((used));\n" : ";\n");
     if (pou->is_external)
         put_external_prototype(emitter, pou);
@@ -197,10 +208,23 @@ static void put_switch(struct emitter *emitter, const struct pou *pou)
                  pou->place.line, pou->owner->name);
 }
 
+static void choose_effort(struct emitter *emitter, struct pou *pou)
+{
+    size_t size = emitter->size + emitter->inlined_size;
+    bool is_huge = emitter->size > ANY_EFFORT_LIMIT || emitter->longest_line > LINE_LIMIT;
+    emitter->has_huge_function |= is_huge;
+    pou->c_effort = is_huge                             ? "ST_NO_EFFORT"
+                    : emitter->size > FULL_EFFORT_LIMIT ? "ST_LOW_EFFORT"
+                    : size > INLINING_LIMIT             ? "ST_APART"
+                                                        : NULL;
+    pou->inlined_size = pou->c_effort == NULL ? size : 0;
+}
+
 void put_function(struct emitter *emitter, struct pou *pou)
 {
     const char *file = pou->place.file != NULL ? pou->place.file->text->name : "";
     emitter->function = pou;
+    emitter->size = emitter->inlined_size = emitter->line_start = emitter->longest_line = 0;
     put_line(emitter, "%s", "");
     begin_line(emitter, pou->place);
     put_heading(emitter, pou);
@@ -218,4 +242,5 @@ void put_function(struct emitter *emitter, struct pou *pou)
         put_code(emitter, pou);
     emitter->indent--;
     put_line(emitter, "}");
+    choose_effort(emitter, pou);
 }

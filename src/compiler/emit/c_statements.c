@@ -1,6 +1,8 @@
 /* Statements, each on a line that #line ties to its source. */
 #include "compiler/emit/emitter.h"
 
+#include "base/units.h"
+
 #include <string.h>
 
 void begin_line(struct emitter *emitter, struct place place)
@@ -23,7 +25,11 @@ void begin_line(struct emitter *emitter, struct place place)
 void end_line(struct emitter *emitter)
 {
     PUT(emitter, emitter->is_inline ? " " : "\n");
-    emitter->line += !emitter->is_inline;
+    if (emitter->is_inline)
+        return;
+    emitter->line++;
+    emitter->longest_line = MAX(emitter->longest_line, emitter->size - emitter->line_start);
+    emitter->line_start = ++emitter->size;
 }
 
 void put_line(struct emitter *emitter, const char *format, ...)

@@ -36,26 +36,36 @@ static void put_code_page(struct emitter *emitter)
     PUT(emitter, "\n};\n\n");
 }
 
-void emit_program(const struct model *model, bool keeps_all, struct arena *arena,
-                  struct buffer *text)
+size_t emit_program(const struct model *model, bool keeps_all, struct arena *arena,
+                    struct buffer *text)
 {
     struct emitter emitter = {model, arena, .is_header = false};
     define_data(&emitter);
+    size_t size = 0;
+    for (uint32_t i = 0; i < model->code.count; i++) {
+        put_function(&emitter, model->code.items[i]);
+        size += emitter.size;
+    }
+    put_manifest(&emitter);
+    /* A prototype stands first, but depends on how large its function has turned out. */
+    struct buffer code = emitter.text;
+    emitter.text = (struct buffer){0};
     if (model->needs_code_page)
         put_code_page(&emitter);
     for (uint32_t i = 0; i < model->code.count; i++)
         put_prototype(&emitter, model->code.items[i], keeps_all);
-    for (uint32_t i = 0; i < model->code.count; i++)
-        put_function(&emitter, model->code.items[i]);
-    put_manifest(&emitter);
     buffer_printf(text,
                   "/* Written by plcc. Compile it with -ffp-contract=off, so that every CPU rounds "
                   "alike. */\n"
-                  "#include <plc/st/numbers.h>\n#include <plc/st/%s.h>\n\n",
+                  "%s#include <plc/st/numbers.h>\n#include <plc/st/%s.h>\n\n",
+                  emitter.has_huge_function ? "#define ST_INLINE static inline\n" : "",
                   model->needs_conversions ? "conversions" : "strings");
     buffer_add(text, emitter.types.bytes, emitter.types.size);
     buffer_add(text, emitter.text.bytes, emitter.text.size);
+    buffer_add(text, code.bytes, code.size);
+    buffer_free(&code);
     buffer_free(&emitter.types);
     buffer_free(&emitter.text);
     name_index_free(&emitter.names);
+    return size;
 }

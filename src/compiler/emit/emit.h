@@ -8,9 +8,9 @@
 #define EXTERNAL_PREFIX "pou_"
 
 /* One file that defines `plc_application`. With `keeps_all`, the C compiler also translates the
- * code that nothing calls. */
-void emit_program(const struct model *model, bool keeps_all, struct arena *arena,
-                  struct buffer *text);
+ * code that nothing calls. Returns the number of operations in it. */
+size_t emit_program(const struct model *model, bool keeps_all, struct arena *arena,
+                    struct buffer *text);
 
 /* The declarations of the external POUs, for the C files that define them. */
 void emit_header(const struct model *model, struct arena *arena, struct buffer *text);

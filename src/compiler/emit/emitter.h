@@ -15,6 +15,9 @@ struct emitter {
     bool is_header; /* its names are for people to type, so they get no "_" */
     uint32_t number;
     const struct pou *function; /* the one being written */
+    /* Its operations: its own, those that its calls may add, and the most on one line. */
+    size_t size, inlined_size, line_start, longest_line;
+    bool has_huge_function;
 
     /* Where the C compiler believes that it is. */
     const struct source_file *file;

@@ -65,7 +65,7 @@ static struct case_range *check_label(struct checker *checker, const struct node
     bool is_range = node->kind == NODE_RANGE;
     range->place = node->place;
     if (refuse_jump_label(checker, node, selector) ||
- !check_label_value(checker, is_range ? node->left : node, selector, &range->first))
+        !check_label_value(checker, is_range ? node->left : node, selector, &range->first))
         return NULL;
     range->last = range->first;
     if (is_range && !check_label_value(checker, node->right, selector, &range->last))

@@ -105,8 +105,9 @@ struct expression *check_unnamed(struct checker *checker, const struct node *nod
         return follow_reference(checker, check_call(checker, node, hint));
     case NODE_UNARY:
         return placed_at(checker,
-                         as_value(checker, apply_unary(checker, node->mark, check_value(checker, node->left, hint),
-                                     hint, node->place)),
+                         as_value(checker, apply_unary(checker, node->mark,
+                                                       check_value(checker, node->left, hint), hint,
+                                                       node->place)),
                          node->place);
     case NODE_BINARY:
         return as_value(checker, check_binary(checker, node, hint));

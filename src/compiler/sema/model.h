@@ -331,7 +331,7 @@ struct pou {
     /* It, or a function that it calls, has a loop or a temporary block. */
     bool needs_tracing;
     bool jumps_back; /* so any of its calls may be repeated */
-    bool is_traced; /* it notes its instance in the task while it runs */
+    bool is_traced;  /* it notes its instance in the task while it runs */
     bool needs_conversions, needs_code_page;
     struct list calls, uses, temporaries, labels;
     uint32_t busy_temporaries, label_count;
@@ -341,7 +341,11 @@ struct pou {
 
     enum progress progress;
     uint32_t mark; /* for whoever walks the calls or the heirs */
+
+    /* The emitter's. */
     const char *c_name;
+    const char *c_effort; /* a macro of plc/st/core.h that bounds the C compiler's work, or NULL */
+    size_t inlined_size;  /* the operations that it may add to a caller */
 };
 
 /* Programs that run one after another: a task, as far as the compiler knows it. */

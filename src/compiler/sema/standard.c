@@ -220,8 +220,9 @@ struct expression *call_standard(struct checker *checker, const struct node *nam
     else if (order_arguments(checker, &call, function != NULL ? function->parameters : "IN",
                              arguments))
         return placed_at(checker,
-                         as_value(checker, function != NULL ? function->check(checker, &call)
-                                          : check_conversion(checker, &call, conversion)),
+                         as_value(checker, function != NULL
+                                               ? function->check(checker, &call)
+                                               : check_conversion(checker, &call, conversion)),
                          name->place);
     skim_arguments(checker, arguments);
     return make_error(checker);

@@ -123,6 +123,13 @@ static void count_on(struct checker *checker, struct sequence *body,
     leave_if(checker, body, wraps, place);
 }
 
+static void mark_pass(struct checker *checker, struct sequence *body, struct place place)
+{
+    add_evaluation(checker, body,
+                   make_runtime(checker, checker_format(checker, "ST_PASS(%u)", place.line),
+                                &checker->nothing, place));
+}
+
 static void check_loop(struct checker *checker, struct sequence *statements,
                        const struct clause *clause)
 {
@@ -138,6 +145,8 @@ static void check_loop(struct checker *checker, struct sequence *statements,
     struct sequence body = {0};
     if (clause->kind == CLAUSE_FOR && counting.counter->type->has_range)
         add_evaluation(checker, &body, convert(checker, counting.counter, counting.counter->type));
+    if (clause->kind != CLAUSE_FOR)
+        mark_pass(checker, &body, clause->place);
     check_clauses(checker, &body, clause->body);
     add_label(checker, &body, loop.next, clause->place);
     if (clause->kind == CLAUSE_FOR)
@@ -183,6 +192,8 @@ static void check_named_label(struct checker *checker, struct sequence *statemen
     bool is_loop = clause->kind == CLAUSE_JUMP && label->is_placed;
     checker->context.body->needs_tracing |= is_loop;
     checker->context.body->jumps_back |= is_loop;
+    if (is_loop)
+        mark_pass(checker, statements, clause->place);
     if (clause->kind == CLAUSE_JUMP)
         add_jump(checker, statements, label, clause->place);
     else if (label->is_placed)

@@ -13,8 +13,21 @@ const struct attribute *find_attribute(const struct attribute *list, const char 
     return list;
 }
 
+static void count_token(struct parser *parser)
+{
+    enum {
+        TOKEN_LIMIT = 8000000 /* about as many as the checks have memory for */
+    };
+    if (++parser->syntax->token_count != TOKEN_LIMIT)
+        return;
+    lexer_give_up(&parser->lexer, parser->token.place,
+                  "the sources have more words, numbers and marks than the limit of 8000000");
+    parser->lexer.messages->is_closed = parser->syntax->is_too_long = true;
+}
+
 struct token advance(struct parser *parser)
 {
+    count_token(parser);
     struct token left = parser->token;
     if (parser->unit != NULL && is_word(&left, "ENO") && parser->next.kind != TOKEN_ARROW)
         parser->unit->mentions_eno = true;

@@ -178,7 +178,9 @@ struct unit {
 struct syntax {
     struct unit *units, **end;
     const char *code_page; /* of the legacy bytes in its STRING literals, or NULL */
-    bool is_cut_short;     /* a file, or the rest of one, could not be read */
+    size_t token_count;
+    bool is_too_long;  /* it has too many tokens to be checked */
+    bool is_cut_short; /* a file, or the rest of one, could not be read */
     struct name_index
         lost_names; /* what a syntax error may have left undeclared; the owner frees it */
     bool has_configuration;
