@@ -248,6 +248,16 @@ def test_words_that_are_not_reserved_are_names_wherever_they_stand(desk):
         "".join(f"IF {name} THEN {name} := {name}; {name} S= {name}; END_IF\n" for name in names)))
 
 
+def test_the_built_in_names_and_pragmas_of_codesys_are_known(desk):
+    assert_messages(desk, """INTERFACE Drive EXTENDS __SYSTEM.IQueryInterface END_INTERFACE
+        PROGRAM Main VAR any : __SYSTEM.IQueryInterface; drive : Drive; END_VAR
+        VAR p : PVOID; w : XWORD; u : UXINT; i : XINT; END_VAR
+        {warning disable C0355} p := ADR(i); w := p; {warning enable C0355}
+        any := drive; __QUERYINTERFACE(any, drive);""")
+    assert_messages(desk, "TYPE PVOID : POINTER TO BYTE; END_TYPE "
+                    + declared("p : PVOID;", "p^ := 1;"))
+
+
 def test_a_property_may_follow_its_block(desk):
     assert_messages(desk, "FUNCTION_BLOCK A END_FUNCTION_BLOCK PROPERTY_GET P : INT END_PROPERTY")
 

@@ -72,7 +72,8 @@ const struct node **match_arguments(struct checker *checker, struct pou *callee,
     uint32_t next = skipped;
     for (const struct node *argument = arguments; argument != NULL; argument = argument->next) {
         while (next < parameters->count &&
-               ((struct variable *)parameters->items[next])->section == SECTION_OUTPUT)
+               (matched[next] != NULL ||
+                ((struct variable *)parameters->items[next])->section == SECTION_OUTPUT))
             next++;
         uint32_t index =
             argument->text != NULL ? find_named(checker, callee, parameters, argument) : next++;

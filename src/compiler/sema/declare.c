@@ -55,7 +55,10 @@ static struct space *space_named(struct checker *checker, struct space *parent, 
         return known->space;
     struct space *space = NEW(checker, struct space);
     *space = (struct space){name, checker->scope_count++, parent, path_in(checker, parent, name)};
-    symbol_add(checker, scope, (struct symbol){SYMBOL_SPACE, name, .space = space});
+    struct symbol symbol = {SYMBOL_SPACE, name, .space = space};
+    symbol_add(checker, scope, symbol);
+    if (checker->context.is_library && parent != NULL)
+        symbol_add(checker, SCOPE_GLOBAL, symbol);
     return space;
 }
 

@@ -160,6 +160,8 @@ static bool order_arguments(struct checker *checker, struct standard_call *call,
     call->arguments = arena_allocate(checker->arena, call->count, sizeof(void *));
     uint32_t next = 0;
     for (const struct node *argument = arguments; argument != NULL; argument = argument->next) {
+        while (next < call->count && call->arguments[next] != NULL)
+            next++;
         uint32_t index = argument->text != NULL
                              ? position_of(parameters, argument->text, &fewest, &is_open)
                              : next++;

@@ -205,7 +205,8 @@ static void follow(struct pragma *pragma)
         check_system_event(pragma);
     else if (take(pragma, "error"))
         add_error(messages, pragma->place, "%.200s", take_text(pragma));
-    else if (take(pragma, "warning") && !take(pragma, "disable") && !take(pragma, "restore"))
+    else if (take(pragma, "warning") && !take(pragma, "disable") && !take(pragma, "restore") &&
+             !take(pragma, "enable"))
         add_warning(messages, pragma->place, "%.200s", take_text(pragma));
     else if (take(pragma, "#include") || take(pragma, "include") || take(pragma, "__SET_VAR") ||
              take(pragma, "__GET_VAR"))

@@ -131,6 +131,12 @@ as_INT := 1 + Digits(EN := no, a := 1); n := ADD(EN := TRUE, IN1 := 1, IN2 := n,
 one(EN := no, step := 3, ENO => ok); as_INT := one.step; as_INT := one.total; as_BOOL := ok; // 100 | 100 | FALSE
 one(EN := TRUE, ENO => ok); as_INT := one.total; as_BOOL := ok; // 200 | TRUE
 
+(* An argument without a name goes to the first parameter that is still free *)
+as_INT := Digits(a := 1, 2, 3); as_INT := Digits(b := 1, 2, 3); as_INT := FIND(STR1 := 'a.b', '.'); // 123 | 213 | 2
+
+(* A result that is its operand unchanged is still a value *)
+as_INT := MOVE(shared_pair).b; as_STRING := MOVE(shared_text); shared_pair := MOVE(shared_pair); MOVE(other); // 2 | 'old'
+
 (* From left to right, and each only once *)
 trail := 0; n := Note(1) + Note(2) * Note(3); as_DINT := trail; // 123
 trail := 0; Digits(c := Note(3), a := Note(1), b := Note(2)); as_DINT := trail; // 123
