@@ -72,10 +72,11 @@ check-tsan:
 
 # ---- Benchmarks ----
 
-BENCH_PROGRAMS := $(BUILD)/bench/cycle_cost $(BUILD)/bench/modbus_load $(BUILD)/bench/modbus_baseline
+BENCH_PROGRAMS := $(BUILD)/bench/cycle_cost $(BUILD)/bench/modbus_load $(BUILD)/bench/modbus_baseline \
+	$(BUILD)/bench/paced_line
 BENCH_LIBRARIES := $(BUILD)/bench/allocation_counter.so $(BUILD)/bench/allocating_driver.so
 
-$(BENCH_PROGRAMS): $(BUILD)/bench/%: $(BUILD)/obj/test/bench/%.o $(call archives,runner) $(SUPERVISOR)
+$(BENCH_PROGRAMS): $(BUILD)/bench/%: $(BUILD)/obj/test/bench/%.o $(call archives,runner modbus) $(SUPERVISOR)
 	@mkdir -p $(@D)
 	$(LINK) -o $@ $^ $(LIBRARIES) $(LIBS)
 
