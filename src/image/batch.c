@@ -4,12 +4,9 @@
 
 #include "base/memory.h"
 #include "base/units.h"
+#include "image/batch_runs.h"
 
 #include <stdlib.h>
-
-#ifdef __SSE2__
-#include <emmintrin.h>
-#endif
 
 #define INLINED static inline __attribute__((always_inline))
 #define VECTOR __attribute__((vector_size(16)))
@@ -17,26 +14,11 @@
 #define EACH_REAL UINT64_C(0x0000000100000001)
 
 enum {
-    LANES = 4,
-    ENCODING_COUNT = PLC_ENCODING_F32 + 1,
-};
-
-/* Four analogue channels of one encoding and raw range, and their four REALs. It is kept small,
- * since fetching quads from the cache takes as long as converting them. */
-struct quad {
-    uint32_t offset, data_offset;
-    const struct transfer *transfers;
-    double raw_min, raw_max;
-    _Alignas(max_align_t) double gain[LANES];
-    double bias[LANES];
-};
-
-/* Whole bytes of digital channels, and eight BOOLs for each. */
-struct octets {
-    uint32_t offset, data_offset, size;
+    ENCODING_COUNT = PLC_ENCODING_F32 + 1
 };
 
 struct batch {
+    const struct wide_movers *wide; /* or NULL */
     struct quad *quads[ENCODING_COUNT];
     struct octets *octets;
     uint64_t *bools_of_byte; /* only if there are octets */
@@ -116,13 +98,20 @@ static uint64_t *tabulate_bools(void)
     return table;
 }
 
-struct batch *batch_create(const struct transfer *transfers, size_t count)
+struct batch *batch_create_portable(const struct transfer *transfers, size_t count)
 {
     struct batch *batch = allocate(1, sizeof *batch);
     for (size_t done = 0; done < count;)
         done += add_run(batch, transfers + done, count - done);
     if (batch->octets_count > 0)
         batch->bools_of_byte = tabulate_bools();
+    return batch;
+}
+
+struct batch *batch_create(const struct transfer *transfers, size_t count)
+{
+    struct batch *batch = batch_create_portable(transfers, count);
+    batch->wide = wide_movers();
     return batch;
 }
 
@@ -178,7 +167,12 @@ INLINED void read_quads(const struct batch *batch, unsigned encoding, const uint
                         uint8_t *data)
 {
     const struct quad *quads = batch->quads[encoding];
-    for (size_t i = 0, count = batch->quad_counts[encoding]; i < count; i++) {
+    size_t count = batch->quad_counts[encoding];
+    if (encoding < PLC_ENCODING_U32 && batch->wide != NULL && count > 0) {
+        batch->wide->read_quads(quads, count, encoding == PLC_ENCODING_I16, bytes, data);
+        return;
+    }
+    for (size_t i = 0; i < count; i++) {
         const struct quad *quad = &quads[i];
         union codes codes;
         float values[LANES];
@@ -207,7 +201,12 @@ INLINED void write_quads(const struct batch *batch, unsigned encoding, const uin
                          uint8_t *bytes)
 {
     const struct quad *quads = batch->quads[encoding];
-    for (size_t i = 0, count = batch->quad_counts[encoding]; i < count; i++) {
+    size_t count = batch->quad_counts[encoding];
+    if (encoding < PLC_ENCODING_U32 && batch->wide != NULL && count > 0) {
+        batch->wide->write_quads(quads, count, data, bytes);
+        return;
+    }
+    for (size_t i = 0; i < count; i++) {
         const struct quad *quad = &quads[i];
         union codes codes;
         float values[LANES];
@@ -244,15 +243,7 @@ static void read_octets(struct octets run, const uint64_t *bools_of_byte, const 
 
 static void write_octets(struct octets run, const uint8_t *data, uint8_t *bytes)
 {
-    size_t i = 0;
-#ifdef __SSE2__
-    for (; i + 2 <= run.size; i += 2) {
-        __m128i bools = _mm_loadu_si128((const void *)(data + run.data_offset + 8 * i));
-        uint16_t bits = (uint16_t)~_mm_movemask_epi8(_mm_cmpeq_epi8(bools, _mm_setzero_si128()));
-        memcpy(bytes + run.offset + i, &bits, sizeof bits);
-    }
-#endif
-    for (; i < run.size; i++) {
+    for (size_t i = 0; i < run.size; i++) {
         uint64_t word = 0;
         memcpy(&word, data + run.data_offset + 8 * i, sizeof word);
         /* Sets the top bit of each byte that is not 0. The product has byte n's in bit 56 + n. */
@@ -268,8 +259,11 @@ void batch_inputs(const struct batch *batch, const uint8_t *bytes, uint64_t good
     read_quads(batch, PLC_ENCODING_U32, bytes, data);
     read_quads(batch, PLC_ENCODING_I32, bytes, data);
     read_quads(batch, PLC_ENCODING_F32, bytes, data);
-    for (size_t i = 0; i < batch->octets_count; i++)
-        read_octets(batch->octets[i], batch->bools_of_byte, bytes, data);
+    for (size_t i = 0; i < batch->octets_count; i++) {
+        struct octets run = batch->octets[i];
+        run = batch->wide != NULL ? batch->wide->read_octets(run, bytes, data) : run;
+        read_octets(run, batch->bools_of_byte, bytes, data);
+    }
     transfer_inputs(batch->singles, batch->single_count, bytes, good, data);
 }
 
@@ -280,7 +274,10 @@ void batch_outputs(const struct batch *batch, const uint8_t *data, uint8_t *byte
     write_quads(batch, PLC_ENCODING_U32, data, bytes);
     write_quads(batch, PLC_ENCODING_I32, data, bytes);
     write_quads(batch, PLC_ENCODING_F32, data, bytes);
-    for (size_t i = 0; i < batch->octets_count; i++)
-        write_octets(batch->octets[i], data, bytes);
+    for (size_t i = 0; i < batch->octets_count; i++) {
+        struct octets run = batch->octets[i];
+        run = batch->wide != NULL ? batch->wide->write_octets(run, data, bytes) : run;
+        write_octets(run, data, bytes);
+    }
     transfer_outputs(batch->singles, batch->single_count, data, bytes);
 }

@@ -9,6 +9,8 @@ struct batch;
 
 /* The transfers must outlive the batch. They run in no particular order. */
 struct batch *batch_create(const struct transfer *transfers, size_t count);
+/* The same without the instructions that only some CPUs have, so that tests reach that code. */
+struct batch *batch_create_portable(const struct transfer *transfers, size_t count);
 void batch_destroy(struct batch *batch);
 
 /* As transfer_inputs() and transfer_outputs(). Neither allocates. */

@@ -98,7 +98,8 @@ static void test_inputs_arrive_as_they_would_one_by_one(void **state)
         struct trial trial = next_trial(&seed);
         transfer_inputs(trial.transfers, COUNT, trial.bytes, 0,
                         memcpy(trial.expected, trial.data, SIZE));
-        struct batch *batch = batch_create(trial.transfers, COUNT);
+        struct batch *batch =
+            (round % 2 ? batch_create : batch_create_portable)(trial.transfers, COUNT);
         batch_inputs(batch, trial.bytes, 0, trial.data);
         batch_destroy(batch);
         assert_memory_equal(trial.data, trial.expected, SIZE);
@@ -114,7 +115,8 @@ static void test_outputs_leave_as_they_would_one_by_one(void **state)
         choose_values(&seed, trial.transfers, trial.data);
         transfer_outputs(trial.transfers, COUNT, trial.data,
                          memcpy(trial.expected, trial.bytes, SIZE));
-        struct batch *batch = batch_create(trial.transfers, COUNT);
+        struct batch *batch =
+            (round % 2 ? batch_create : batch_create_portable)(trial.transfers, COUNT);
         batch_outputs(batch, trial.data, trial.bytes);
         batch_destroy(batch);
         assert_memory_equal(trial.bytes, trial.expected, SIZE);
