@@ -46,7 +46,7 @@ MISTAKES = [
     ("driver: sim", "driver: sin", "11:13", 'did you mean "sim"?'),
     ("task: control", "task: contrl", "12:11", 'did you mean "control"?'),
     ("task: control", "task: control\n    period: 1s", "13:13", "not both"),
-    ("in2: stop", "in3: stop", "15:39", "it has in1, in2"),
+    ("in2: stop", "in3: stop", "15:39", "it has diagnostic, in1, in2"),
     ("in2: stop_button", "in2: START_button", "15:44", "is named START_button already"),
     ("in2: stop_button", "in2: stop_buton", "10:3", 'did you mean "stop_buton"?'),
     ("safe: false", "safe: open", "18:36", "give a value or hold"),
