@@ -5,6 +5,10 @@
 #include <math.h>
 #include <string.h>
 
+enum {
+    CALL_SIZE = 10 /* operations that cost a C compiler as much as one call */
+};
+
 const struct expression *unaliased(const struct expression *expression)
 {
     return expression->kind == EXPR_VARIABLE && expression->variable->alias != NULL
@@ -328,6 +332,7 @@ static void put_call(struct emitter *emitter, const struct expression *call)
 {
     struct operands operands = open_operands(emitter, call);
     const struct pou *class = call->callee->owner;
+    emitter->size += CALL_SIZE;
     emitter->inlined_size += call->callee->inlined_size;
     PUT(emitter, "%s(task%s", name_of_pou(emitter, call->callee), class == NULL ? ", self" : "");
     for (uint32_t i = 0; i < call->count; i++) {
