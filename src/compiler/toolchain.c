@@ -12,6 +12,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 
 /* A large local array cannot skip the stack's guard; the frames of a fault can be walked on every
  * CPU; and a product is rounded before it is added, as on CPUs that could not do otherwise. */
@@ -26,6 +27,8 @@ static const char *const program_flags =
     "--param=ipa-max-aa-steps=2000";
 /* A chain of operators becomes nested calls, and plcd-locate needs the table of addresses. */
 static const char *const clang_flags = "-fbracket-depth=16384 -gdwarf-aranges";
+/* Looking for identical functions takes long among thousands, and gives a fault another's line. */
+static const char *const gcc_flags = "-fno-ipa-icf";
 /* Integers wrap, as on other controllers. */
 static const char *const link_flags =
     "-shared -Wall -Werror=implicit-function-declaration "
@@ -153,7 +156,8 @@ static struct command command_begin(const char *scratch, const char *flags)
     char *here = realpath(".", NULL);
     add_words(&command, from_environment("CC", "cc"));
     add_words(&command, common_flags);
-    add_words(&command, strstr(from_environment("CC", "cc"), "clang") != NULL ? clang_flags : "");
+    add_words(&command,
+              strstr(from_environment("CC", "cc"), "clang") != NULL ? clang_flags : gcc_flags);
     add_words(&command, flags);
     add_words(&command, from_environment("PLC_CFLAGS", ""));
     add_word(&command, text_format("-I%sinclude", prefix));
@@ -230,9 +234,20 @@ static bool link_application(const struct toolchain_job *job, const char *scratc
     return command_end(&command, is_ready, said, error);
 }
 
+/* For the C compiler to inherit: clang needs it for a long chain of references. */
+static void widen_stack(void)
+{
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_STACK, &limit) == 0 && limit.rlim_cur < MIB(256)) {
+        limit.rlim_cur = MIN(limit.rlim_max, MIB(256));
+        setrlimit(RLIMIT_STACK, &limit);
+    }
+}
+
 bool toolchain_build(const struct toolchain_job *job, struct plc_reporter *reporter,
                      struct buffer *said, struct error *error)
 {
+    widen_stack();
     sigset_t signals = process_hold_signals();
     char *scratch = scratch_create(error);
     bool ok = scratch != NULL &&

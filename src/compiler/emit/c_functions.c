@@ -13,6 +13,10 @@ enum {
     LINE_LIMIT = 2000,
 };
 
+enum {
+    MANY_FUNCTIONS = 2000 /* among these, one that runs once is not worth optimising */
+};
+
 const struct pou *signature_of(const struct pou *pou)
 {
     pou = pou->kind == POU_DISPATCHER ? pou->model : pou;
@@ -213,7 +217,8 @@ static void choose_effort(struct emitter *emitter, struct pou *pou)
     size_t size = emitter->size + emitter->inlined_size;
     bool is_huge = emitter->size > ANY_EFFORT_LIMIT || emitter->longest_line > LINE_LIMIT;
     emitter->has_huge_function |= is_huge;
-    pou->c_effort = is_huge                             ? "ST_NO_EFFORT"
+    bool is_minor = pou->kind == POU_INITIALIZER && emitter->model->code.count > MANY_FUNCTIONS;
+    pou->c_effort = is_huge || is_minor                 ? "ST_NO_EFFORT"
                     : emitter->size > FULL_EFFORT_LIMIT ? "ST_LOW_EFFORT"
                     : size > INLINING_LIMIT             ? "ST_APART"
                                                         : NULL;
