@@ -25,6 +25,11 @@ uint32_t chain_number(struct transport *transport)
     return count;
 }
 
+void chain_release(struct transport *transport, uint8_t address)
+{
+    command_set(transport, address, COMMAND_SET_ADDRESS, ID_UNASSIGNED, FULL_ATTEMPTS);
+}
+
 static bool set_daisy(struct transport *transport, uint8_t address, bool is_high)
 {
     return command_set(transport, address, COMMAND_SET_DAISY, is_high, 2);
@@ -40,6 +45,17 @@ static enum adoption adopt_first(struct transport *transport)
     return assign(transport, 0) ? ADOPTION_DONE : ADOPTION_DOUBTFUL;
 }
 
+/* A lost reply must not pass for this, or a module would get the address of another place. */
+static bool is_nobody_waiting(struct transport *transport)
+{
+    command_all(transport, COMMAND_SET_DAISY, 0);
+    for (int i = 0; i < 2; i++) {
+        if (command_probe(transport, ID_UNASSIGNED, 1) || transport->reply.size > 0)
+            return false;
+    }
+    return true;
+}
+
 static enum adoption adopt_behind(struct transport *transport, uint8_t neighbour)
 {
     if (!set_daisy(transport, neighbour, true))
@@ -48,7 +64,7 @@ static enum adoption adopt_behind(struct transport *transport, uint8_t neighbour
     if (!command_probe(transport, ID_UNASSIGNED, 1))
         return transport->reply.size > 0 ? ADOPTION_HINDERED : ADOPTION_NOBODY;
     /* Who still answers with the neighbour's line low is at some other place. */
-    if (!set_daisy(transport, neighbour, false) || command_probe(transport, ID_UNASSIGNED, 2) ||
+    if (!set_daisy(transport, neighbour, false) || !is_nobody_waiting(transport) ||
         !set_daisy(transport, neighbour, true))
         return ADOPTION_HINDERED;
     return assign(transport, neighbour + 1) ? ADOPTION_DONE : ADOPTION_DOUBTFUL;

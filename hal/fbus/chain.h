@@ -7,6 +7,8 @@
 
 /* Numbers the whole rack anew, and returns how many modules it has. */
 uint32_t chain_number(struct transport *transport);
+/* Takes the address away from the module that has it. */
+void chain_release(struct transport *transport, uint8_t address);
 
 enum adoption {
     ADOPTION_NOBODY,

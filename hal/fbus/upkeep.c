@@ -77,6 +77,14 @@ static bool take_leave(struct rack *rack)
     return true;
 }
 
+/* It keeps no address, as it may be one of ours that restarted while the rack was being numbered,
+ * and was counted twice. */
+static void dismiss(struct rack *rack, uint8_t address)
+{
+    park_stranger(&rack->transport, address);
+    chain_release(&rack->transport, address);
+}
+
 static void search_whole_rack(struct rack *rack)
 {
     uint32_t count = chain_number(&rack->transport);
@@ -87,7 +95,7 @@ static void search_whole_rack(struct rack *rack)
         if (i < rack->bus->module_count)
             rack->slots[i].standing = STANDING_ADDRESSED;
         else
-            park_stranger(&rack->transport, (uint8_t)i);
+            dismiss(rack, (uint8_t)i);
     }
     rack->unchecked = with_standing(rack, STANDING_ADDRESSED, STANDING_ADDRESSED);
     rack->search_ns = rack_now(rack) + rack->recovery_ns;
@@ -101,11 +109,8 @@ static void disown(struct rack *rack, uint8_t first)
 {
     uint64_t modules = bit_of(first) | (rack->unchecked & ~(bit_of(first) - 1));
     upkeep_demote(rack, modules, STANDING_ABSENT);
-    for (; modules != 0; modules &= modules - 1) {
-        uint8_t address = first_of(rack, modules)->node.address;
-        park_stranger(&rack->transport, address);
-        command_set(&rack->transport, address, COMMAND_SET_ADDRESS, ID_UNASSIGNED, 2);
-    }
+    for (; modules != 0; modules &= modules - 1)
+        dismiss(rack, first_of(rack, modules)->node.address);
 }
 
 static void identify(struct rack *rack, struct slot *slot)
@@ -246,11 +251,12 @@ static void park_strangers(struct rack *rack)
 {
     struct transport *transport = &rack->transport;
     rack->suspects_strangers = false;
-    for (uint8_t address = (uint8_t)rack->bus->module_count;
-         address < FBUS_MODULE_LIMIT &&
-         (command_probe(transport, address, 1) || chain_adopt(transport, address) == ADOPTION_DONE);
-         address++)
-        park_stranger(transport, address);
+    uint8_t end = (uint8_t)rack->bus->module_count;
+    while (end < FBUS_MODULE_LIMIT &&
+           (command_probe(transport, end, 1) || chain_adopt(transport, end) == ADOPTION_DONE))
+        end++;
+    while (end > rack->bus->module_count)
+        dismiss(rack, --end);
 }
 
 bool upkeep_step(struct rack *rack, const uint8_t *outputs)

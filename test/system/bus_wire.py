@@ -53,6 +53,8 @@ class Wire:
                 self.path.unlink()
                 os.close(self.slave)
             if self.listener:
+                # Closing alone leaves the port taken while the thread waits on it.
+                self.listener.shutdown(socket.SHUT_RDWR)
                 self.listener.close()
             self.listener = self.slave = None
 

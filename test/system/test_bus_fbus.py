@@ -260,6 +260,17 @@ def test_a_module_returns_although_one_before_it_has_restarted_unnoticed(rig, ra
     assert [module.address for module in rack.modules] == [0, 1, 2]
 
 
+@pytest.mark.parametrize("restarted", [1, 2])
+def test_a_module_that_restarts_while_the_rack_is_numbered_ends_in_its_place(rig, racks, restarted):
+    """It answers the search for its neighbour, and so is counted twice."""
+    rack = racks("nim745", ["DIM713"] * 3)
+    pending = [rack.modules[restarted]]
+    rack.fault = lambda frame: (
+        pending.pop().power_up() if pending and pending[0].daisy_out else None)
+    await_presence(start(rig, rack, [{"type": "DIM713"}] * 3), 1, 1, 1)
+    assert (pending, [module.address for module in rack.modules]) == ([], [0, 1, 2])
+
+
 @both_modes
 def test_a_module_that_is_added_with_a_stored_group_is_silenced(rig, racks, mode):
     rack = racks("nim745")

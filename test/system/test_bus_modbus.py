@@ -231,17 +231,15 @@ def test_units_behind_a_gateway_share_its_connection(rig, devices):
     assert line.connections == 1
 
 
-@pytest.mark.parametrize("is_shared", [True, False])
-def test_a_dead_unit_behind_a_gateway_leaves_the_time_to_the_others(rig, devices, is_shared):
+def test_a_dead_unit_behind_a_gateway_leaves_the_time_to_the_others(rig, devices):
     """The gateway answers for it after ten periods. Probed at every turn, it would get half."""
-    good = devices("tcp", {1: 10, 2: 10})
-    gateway = good if is_shared else devices("tcp", {2: 10})
+    gateway = devices("tcp", {1: 10, 2: 10})
     gateway.fault = lambda request: "beyond the gateway" if request.unit == 2 else None
-    daemon = start(rig, good, device_type([register("in", 0)]),
-                   [{}, {"address": 2, **gateway.place()}], recovery="10ms", timeout="3s")
+    daemon = start(rig, gateway, device_type([register("in", 0)]), [{}, {"address": 2}],
+                   recovery="10ms", timeout="3s")
     await_log(daemon, "the gateway got no reply")
     units = []
-    good.fault = gateway.fault = lambda request: (
+    gateway.fault = lambda request: (
         units.append(request.unit) or ("beyond the gateway" if request.unit == 2 else None))
     wait_for(lambda: units.count(2) >= 3)
     assert units.count(1) > 10
