@@ -53,6 +53,9 @@ static bool is_nobody_waiting(struct transport *transport)
         if (command_probe(transport, ID_UNASSIGNED, 1) || transport->reply.size > 0)
             return false;
     }
+    /* The first module always hears. If it waits without being heard, it would take the address
+     * too. */
+    command_set(transport, ID_UNASSIGNED, COMMAND_SET_ADDRESS, 0, 1);
     return true;
 }
 

@@ -32,27 +32,43 @@ static const struct plc_module *first_module(const struct rack *rack, uint64_t m
     return rack->bus->modules[__builtin_ctzll(modules)];
 }
 
-static bool exchange_group(struct rack *rack, struct group group, struct plc_exchange *exchange)
+static size_t input_size_of(const struct rack *rack, uint64_t modules)
 {
-    struct transport *transport = &rack->transport;
-    size_t data_size = 0;
-    for (uint64_t left = group.members; left != 0; left &= left - 1)
-        data_size += first_module(rack, left)->input_size;
-    if (!get_in_step(rack, &rack->slots[__builtin_ctzll(group.members)], data_size))
-        return false;
+    size_t size = 0;
+    for (; modules != 0; modules &= modules - 1)
+        size += first_module(rack, modules)->input_size;
+    return size;
+}
 
-    struct frame *request = &transport->request;
+static struct group own_group(size_t address)
+{
+    return (struct group){bit_of(address), (uint8_t)(ID_FIRST_GROUP + address)};
+}
+
+static bool send_to_group(struct rack *rack, struct group group, const uint8_t *outputs)
+{
+    struct frame *request = &rack->transport.request;
     request->bytes[0] = group.identifier;
     request->size = 1;
     for (uint64_t left = group.members; left != 0; left &= left - 1) {
         const struct plc_module *module = first_module(rack, left);
-        memcpy(request->bytes + request->size, exchange->outputs + module->output_offset,
+        memcpy(request->bytes + request->size, outputs + module->output_offset,
                module->output_size);
         request->size += module->output_size;
     }
     frame_seal(request);
-    size_t size = data_size + FBUS_OVERHEAD;
-    if (!transport_transact(transport, (struct expected){.least = size, .most = size}))
+    size_t size = input_size_of(rack, group.members) + FBUS_OVERHEAD;
+    return transport_transact(&rack->transport, (struct expected){.least = size, .most = size});
+}
+
+static bool exchange_group(struct rack *rack, struct group group, struct plc_exchange *exchange)
+{
+    struct transport *transport = &rack->transport;
+    bool is_in_step = get_in_step(rack, &rack->slots[__builtin_ctzll(group.members)],
+                                  input_size_of(rack, group.members));
+    /* Safe values go out even if the reply cannot be believed. */
+    if ((!is_in_step && !exchange->is_urgent) || !send_to_group(rack, group, exchange->outputs) ||
+        !is_in_step)
         return false;
 
     const uint8_t *data = transport->reply.bytes + 1;
@@ -66,6 +82,16 @@ static bool exchange_group(struct rack *rack, struct group group, struct plc_exc
     return true;
 }
 
+static bool write_module(struct rack *rack, const struct slot *slot, const uint8_t *outputs)
+{
+    if (command_write_outputs(&slot->node, outputs + slot->module->output_offset, 1))
+        return true;
+    /* After a dip in its power it has no address, but still hears its group. */
+    if (rack->mode == MODE_GROUP_PER_MODULE && slot->standing == STANDING_ABSENT)
+        send_to_group(rack, own_group(slot->node.address), outputs);
+    return false;
+}
+
 /* One by one, those that are thought to be there first. A module that has not got its parameters
  * is left alone: in another range, the same code is another voltage. */
 static void write_singly(struct rack *rack, uint64_t modules, const uint8_t *outputs)
@@ -76,8 +102,7 @@ static void write_singly(struct rack *rack, uint64_t modules, const uint8_t *out
             const struct slot *slot = &rack->slots[i];
             bool has_turn = slot->standing != STANDING_ABSENT || pass == 1;
             if ((modules >> i & 1) && has_turn && slot->has_parameters &&
-                slot->module->output_size > 0 &&
-                command_write_outputs(&slot->node, outputs + slot->module->output_offset, 1))
+                slot->module->output_size > 0 && write_module(rack, slot, outputs))
                 modules &= ~bit_of(i);
         }
         deadline_ns = MIN(deadline_ns, rack_now(rack) + PATIENCE);
@@ -123,8 +148,7 @@ static uint64_t exchange_each_group(struct rack *rack, struct plc_exchange *exch
         if (!(rack->running.members >> i & 1) ||
             (!exchange->is_urgent && transport_is_interrupted(&rack->transport)))
             continue;
-        bool ok = exchange_group(rack, (struct group){bit_of(i), (uint8_t)(ID_FIRST_GROUP + i)},
-                                 exchange);
+        bool ok = exchange_group(rack, own_group(i), exchange);
         served |= ok ? bit_of(i) : 0;
         slot->failures = ok ? 0 : slot->failures + 1;
         if (slot->failures == FAILURE_LIMIT)

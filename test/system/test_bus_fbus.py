@@ -271,6 +271,31 @@ def test_a_module_that_restarts_while_the_rack_is_numbered_ends_in_its_place(rig
     assert (pending, [module.address for module in rack.modules]) == ([], [0, 1, 2])
 
 
+def test_a_first_module_that_is_not_heard_takes_no_other_address(rig, racks):
+    rack = racks("nim745")
+    daemon = start(rig, rack, mode="group_per_module")
+    run_pump(daemon, rack)
+    rack.modules[0].is_dead = rack.modules[2].is_dead = True
+    await_presence(daemon, 0, 1, 0)
+    with rack.lock:
+        rack.modules[0].power_up()
+        rack.modules[0].is_mute = True
+        rack.modules[2].power_up()
+    await_presence(daemon, 0, 1, 1)
+    assert rack.modules[0].address != 2
+
+
+def test_safe_values_reach_a_lost_module_that_has_only_its_group(rig, racks):
+    rack = racks("nim745")
+    daemon = start(rig, rack, mode="group_per_module", recovery="1h")
+    run_pump(daemon, rack)
+    rack.modules[0].power_up()
+    rack.fault = lambda frame: "drop" if frame[0] == 0x80 else None
+    await_presence(daemon, 0, 1, 1)
+    daemon.terminate()
+    assert rack.modules[0].outputs == SAFE
+
+
 @both_modes
 def test_a_module_that_is_added_with_a_stored_group_is_silenced(rig, racks, mode):
     rack = racks("nim745")
