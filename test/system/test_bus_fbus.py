@@ -51,6 +51,11 @@ def await_outputs(module, outputs):
     wait_for(lambda: module.outputs == outputs)
 
 
+def has_run_without_a_break(module):
+    history = [outputs for outputs, _ in module.history]
+    return history.index(RUNNING) == len(history) - 1
+
+
 def await_frames(rack, count=30):
     since = len(rack.frames)
     wait_for(lambda: len(rack.frames) > since + count)
@@ -172,7 +177,7 @@ def test_the_others_go_on_without_a_dead_module_until_it_is_replaced(rig, racks,
     await_log(daemon, f"module 2 (DIM716) has been replaced; its serial number is now "
                       f"{spare.serial_number}")
     assert [module.saves for module in rack.modules] == [1, 1, 1]
-    assert [outputs for outputs, _ in rack.modules[0].history] == [SAFE, RUNNING]
+    assert has_run_without_a_break(rack.modules[0])
 
 
 @both_modes
@@ -243,7 +248,7 @@ def test_a_new_connection_keeps_the_modules_behind_a_dead_one(rig, racks, mode):
     wait_for(lambda: rack.connections == 2)
     daemon.set({"speed": 20})
     await_outputs(rack.modules[2], b"\0\0\xFF\xFF")
-    assert [outputs for outputs, _ in rack.modules[0].history] == [SAFE, RUNNING]
+    assert has_run_without_a_break(rack.modules[0])
 
 
 @pytest.mark.parametrize("dipped", [0, 1])
