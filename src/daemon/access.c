@@ -246,18 +246,31 @@ static bool plan_write(const struct controller *controller, const struct assignm
     return true;
 }
 
+/* The outputs of one bus change together. */
 static void write_buses(struct errand *errand, const struct controller *controller,
-                        const struct assignment *item)
+                        const struct assignments *list)
 {
-    const struct target *target = &item->target;
-    if (is_input(target)) {
-        access_simulate(errand, controller, target, item->bytes);
-        return;
+    struct bus *buses = controller->backplane->buses;
+    struct layer changes[BUS_LIMIT] = {0};
+    for (const struct assignment *item = list->items; item < list->items + list->count; item++) {
+        const struct target *target = &item->target;
+        if (is_input(target)) {
+            access_simulate(errand, controller, target, item->bytes);
+            continue;
+        }
+        for (uint32_t i = 0; target->task == NO_TASK && i < target->transfers.count; i++) {
+            const struct transfer *transfer = &target->transfers.items[i];
+            if (!changes[transfer->bus].is_used)
+                changes[transfer->bus] = layer_new(buses[transfer->bus].hal.output_size);
+            layer_put(&changes[transfer->bus], transfer, item->bytes);
+        }
     }
-    for (uint32_t i = 0; target->task == NO_TASK && i < target->transfers.count; i++) {
-        const struct transfer *transfer = &target->transfers.items[i];
-        bus_set_manual(&controller->backplane->buses[transfer->bus], transfer, item->bytes);
-        errand_touch_bus(errand, transfer->bus);
+    for (uint32_t bus = 0; bus < BUS_LIMIT; bus++) {
+        if (changes[bus].is_used) {
+            bus_set_manual(&buses[bus], &changes[bus]);
+            errand_touch_bus(errand, bus);
+        }
+        layer_free(&changes[bus]);
     }
 }
 
@@ -275,8 +288,8 @@ void access_write(struct controller *controller, const struct assignments *list,
         }
         buffer_free(&requests[i]);
     }
-    for (size_t i = 0; ok && i < list->count; i++)
-        write_buses(errand, controller, &list->items[i]);
+    if (ok && list->count > 0)
+        write_buses(errand, controller, list);
     if (ok)
         errand_end(errand);
     else

@@ -87,7 +87,7 @@ struct layer layer_new(size_t size);
 void layer_free(struct layer *layer);
 /* Puts `layer` in place and frees the old one. */
 void bus_replace_layer(struct bus *bus, enum layer_kind kind, struct layer layer);
-void bus_set_manual(struct bus *bus, const struct transfer *transfer, const uint8_t *value);
+void bus_set_manual(struct bus *bus, const struct layer *changes);
 
 /* Asks for a write and a read that begin after this call; a slow bus makes extra ones. */
 void bus_ask_round(struct bus *bus);

@@ -268,9 +268,12 @@ void bus_replace_layer(struct bus *bus, enum layer_kind kind, struct layer layer
     layer_free(&old);
 }
 
-void bus_set_manual(struct bus *bus, const struct transfer *transfer, const uint8_t *value)
+void bus_set_manual(struct bus *bus, const struct layer *changes)
 {
+    struct layer *manual = &bus->layers[LAYER_MANUAL];
     pthread_mutex_lock(&bus->lock);
-    layer_put(&bus->layers[LAYER_MANUAL], transfer, value);
+    merge_bits(manual->bytes, changes->bytes, changes->mask, bus->hal.output_size);
+    merge_bits(manual->mask, changes->mask, changes->mask, bus->hal.output_size);
+    manual->is_used = true;
     pthread_mutex_unlock(&bus->lock);
 }
