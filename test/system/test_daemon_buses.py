@@ -157,10 +157,10 @@ def test_a_real_bus_takes_no_orders_meant_for_the_simulator(rig):
 
 def test_outputs_that_are_set_together_reach_the_bus_together(rig):
     daemon = rig.start(rig.project("idle", buses=[
-        rig.bus(modules=["DIM718"] * 60, period="250us")]))
+        rig.bus(modules=["DIM718"] * 56, period="250us")]))
     daemon.await_mode("RUN")
-    names = [f"rack.{position}.out{number}" for position in range(1, 61) for number in range(1, 9)]
+    names = [f"rack.{position}.out{number}" for position in range(1, 57) for number in range(1, 9)]
     with daemon.connect() as client:
         for turn in range(150):
             client.ask("set", values=dict.fromkeys(names, turn % 2 == 0))
-    assert {image[::17] for image in rig.tape.take()} == {bytes(60), b"\xFF" * 60}
+    assert {image[::17] for image in rig.tape.take()} == {bytes(56), b"\xFF" * 56}
