@@ -84,11 +84,12 @@ static const struct plc_member *member_at(const struct plc_type *type, uint32_t 
 
 void symbols_name_instance(const struct symbols *symbols, uint32_t offset, struct buffer *name)
 {
-    const struct block *block = symbols->blocks + symbols->block_count;
-    while (block > symbols->blocks && block[-1].offset > offset)
-        block--;
-    if (block-- == symbols->blocks)
+    uint32_t count = symbols->block_count;
+    while (count > 0 && symbols->blocks[count - 1].offset > offset)
+        count--;
+    if (count == 0)
         return;
+    const struct block *block = &symbols->blocks[count - 1];
     const struct plc_type *type = block->type;
     size_t start = name->size;
     offset -= block->offset;
