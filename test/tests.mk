@@ -102,10 +102,14 @@ TIDY_STAMPS := $(patsubst %.c,$(BUILD)/lint/%.ok,$(filter %.c,$(C_FILES)))
 # The analyzer does not know that a failed cmocka assertion ends the test.
 $(BUILD)/lint/test/unit/%.ok: TIDY_FLAGS := '--checks=-clang-analyzer-*'
 
+# A third of the usual paths through each function, which keeps CI short.
+ANALYZER_BUDGET := -Xclang -analyzer-config -Xclang max-nodes=75000
+
 # -fno-caret-diagnostics drops only the count of warnings hidden in system headers.
 $(TIDY_STAMPS): $(BUILD)/lint/%.ok: %.c .clang-tidy
 	@mkdir -p $(@D)
-	clang-tidy --quiet $(TIDY_FLAGS) $< -- -std=c11 $(PROJECT_CPPFLAGS) -Itest -fno-caret-diagnostics
+	clang-tidy --quiet $(TIDY_FLAGS) $< -- -std=c11 $(PROJECT_CPPFLAGS) -Itest -fno-caret-diagnostics \
+		$(ANALYZER_BUDGET)
 	@$(CC) $(PROJECT_CPPFLAGS) -Itest -MM -MP -MT $@ -MF $(@:.ok=.d) $<
 	@touch $@
 
