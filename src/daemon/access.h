@@ -14,6 +14,9 @@ enum {
 /* As target_find(), in what is loaded now. */
 bool access_find(const struct controller *controller, const char *name, struct target *target,
                  struct error *error);
+/* Counts the target towards ACCESS_SIZE_LIMIT. */
+bool access_add_size(size_t *total, const char *name, const struct target *target,
+                     struct error *error);
 /* What the buses last read or drove. */
 void access_peek(const struct controller *controller, const struct target *target, uint8_t *bytes);
 

@@ -7,11 +7,11 @@
 #include "daemon/change/trials.h"
 #include "daemon/fittings/run_switch.h"
 #include "daemon/forces.h"
-#include "daemon/operation.h"
 #include "daemon/pair/pair.h"
 #include "daemon/recall.h"
 #include "daemon/retaining.h"
 #include "daemon/services.h"
+#include "daemon/stages.h"
 #include "daemon/storing.h"
 #include "daemon/views.h"
 

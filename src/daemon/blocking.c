@@ -4,6 +4,7 @@
 #include "daemon/commands.h"
 
 #include "base/file.h"
+#include "daemon/assembly.h"
 #include "daemon/fittings/panel.h"
 
 struct answer {

@@ -3,6 +3,7 @@
 
 #include "daemon/commands.h"
 #include "daemon/journal.h"
+#include "daemon/visits.h"
 
 #include <errno.h>
 #include <ev.h>
@@ -55,7 +56,7 @@ static void close_client(struct client *client)
     *client->link = client->next;
     if (client->next != NULL)
         client->next->link = client->link;
-    controller_count_client(client->controller, -1);
+    visits_count(client->controller, -1);
     client->is_closed = true;
     if (client->stream != NULL)
         client->stream->end(client->stream);
@@ -339,7 +340,7 @@ void client_open(struct client **list, struct controller *controller, int socket
     client->io.data = client;
     client->timer.data = client;
     ev_io_start(client->loop, &client->io);
-    controller_count_client(controller, 1);
+    visits_count(controller, 1);
 }
 
 void clients_drop_quietest(struct client *list)

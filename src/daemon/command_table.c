@@ -5,7 +5,6 @@
 #include "daemon/channel_listing.h"
 #include "daemon/debug/command.h"
 #include "daemon/doctor/command.h"
-#include "daemon/journal.h"
 #include "daemon/monitor.h"
 #include "daemon/operating.h"
 #include "daemon/pair/pair.h"

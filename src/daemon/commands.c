@@ -162,11 +162,3 @@ void command_run(struct request request)
         entry.run(kept);
     }
 }
-
-struct plc_caller trusted_caller(const char *name, const char *origin)
-{
-    struct plc_caller caller = {.user = {.role = PLC_ENGINEER, .level = PLC_HIGHEST_LEVEL}};
-    snprintf(caller.user.name, sizeof caller.user.name, "%s", name);
-    snprintf(caller.origin, sizeof caller.origin, "%s", origin);
-    return caller;
-}

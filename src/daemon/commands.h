@@ -14,7 +14,4 @@ void command_run(struct request request);
 /* The daemon's own, then those of its services, then NULL. */
 const struct plc_command *command_at(const struct controller *controller, size_t index);
 
-/* One who may do everything. */
-struct plc_caller trusted_caller(const char *name, const char *origin);
-
 #endif

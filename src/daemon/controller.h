@@ -1,6 +1,5 @@
-/* The supervisor's heart: the mode, what is loaded, and the operations that change them. It never
- * blocks and knows no event loop: whoever owns it calls controller_poll() when its wake descriptor
- * is readable, and every CONTROLLER_TICK. Only that thread may use it. */
+/* The supervisor's heart: the mode, what is loaded, and the operations that change them. Only the
+ * thread that polls it may use it. */
 #ifndef DAEMON_CONTROLLER_H
 #define DAEMON_CONTROLLER_H
 
@@ -71,6 +70,7 @@ struct controller {
     bool is_switching;        /* a new program has been briefed, and waits to take over */
 
     struct debug_session *debug; /* or NULL */
+    bool is_halted;              /* a debugger keeps the tasks from cycling, or did a moment ago */
     struct buffer unreaped;      /* the pid_t of dead runners that a debugger still holds */
 
     struct durability *durabilities; /* those who wait for the keeper */
@@ -90,11 +90,6 @@ struct controller {
     struct settling *settlings;
 };
 
-/* It starts in SAFE with nothing loaded. NULL on failure. */
-struct controller *controller_create(const struct controller_options *options, struct error *error);
-/* After an EVENT_SHUTDOWN has been answered. */
-void controller_destroy(struct controller *controller);
-void controller_poll(struct controller *controller);
 /* Has the owner poll soon. */
 void controller_wake(struct controller *controller);
 
@@ -138,14 +133,6 @@ void controller_order(struct controller *controller, struct order order, operati
 /* After the application or the buses have changed, and with them what names stand for. */
 void controller_rebind(struct controller *controller);
 
-/* Counts the clients of the control socket, for the login and logout events. */
-void controller_count_client(struct controller *controller, int change);
-
-/* Runs `handler` once the rounds that buses were asked for are done, or have taken too long. In
- * virtual time it waits for nothing. */
-void controller_settle(struct controller *controller, void (*handler)(void *context),
-                       void *context);
-
 /* NULL unless an application is loaded and alive. */
 struct instance *controller_instance(const struct controller *controller);
 /* NULL if none is loaded. */
@@ -155,6 +142,8 @@ void controller_drain_logs(struct controller *controller, struct instance *insta
                            const char *prefix);
 /* Takes over the report. */
 void controller_remember_fault(struct controller *controller, json_t *report);
+/* The mode as services see it, to whom a debugger's halt is a STOP. */
+enum plc_mode controller_outward_mode(const struct controller *controller);
 /* Tells the services, if the mode that they see is no longer `told`. */
 void controller_tell_mode(struct controller *controller, enum plc_mode told);
 void controller_set_mode(struct controller *controller, enum plc_mode mode, const char *cause);

@@ -1,13 +1,11 @@
 /* Every subscription takes its own values from the feeds' mirror and from the buses. */
 #include "daemon/delivery.h"
 
-#include "daemon/debug/session.h"
-
 /* An input that a task has latched comes with that task's cycles, but stays live in STOP. */
 static bool comes_from_bus(const struct subscriptions *all, const struct target *target)
 {
     return target->task == NO_TASK ||
-           (target->reads_bus && debug_outward_mode(all->controller) != PLC_MODE_RUN);
+           (target->reads_bus && controller_outward_mode(all->controller) != PLC_MODE_RUN);
 }
 
 /* Puts one value in that place of the sample. True if it is a bus's, and new. */
@@ -34,7 +32,7 @@ static bool gather_one(struct plc_subscription *subscription, size_t index, size
 static bool gather_changes(struct plc_subscription *subscription, const struct buffer *changes)
 {
     struct selection *selection = &subscription->selection;
-    bool is_running = debug_outward_mode(subscription->all->controller) == PLC_MODE_RUN;
+    bool is_running = controller_outward_mode(subscription->all->controller) == PLC_MODE_RUN;
     selection_clear(selection);
     for (uint32_t i = 0; !subscription->is_delivered && i < subscription->bound.count; i++)
         selection_add(selection, i);

@@ -3,6 +3,7 @@
 
 #include "daemon/calls.h"
 #include "daemon/pair/pair.h"
+#include "daemon/settling.h"
 
 #include <stdlib.h>
 

@@ -39,7 +39,8 @@ struct batch {
     bool is_stored;
     struct error failure;
 
-    struct request *request; /* or NULL */
+    records_handler *handler; /* or NULL */
+    void *context;
     struct journal_query query;
     json_t *found; /* NULL after an error */
     struct error error;
@@ -137,7 +138,7 @@ static void do_batch(void *context)
     name_local_users(batch->records);
     batch->is_stored = json_array_size(batch->records) == 0 ||
                        journal_file_append(batch->journal->file, batch->records, &batch->failure);
-    if (batch->request != NULL)
+    if (batch->handler != NULL)
         answer_query(batch);
 }
 
@@ -176,10 +177,8 @@ static void finish_batch(void *context)
         json_decref(journal->waiting);
         journal->waiting = batch->records;
     }
-    if (batch->found != NULL)
-        request_succeed(batch->request, batch->found);
-    else if (batch->request != NULL)
-        request_fail(batch->request, batch->error.text);
+    if (batch->handler != NULL)
+        batch->handler(batch->context, batch->found, batch->error.text);
     free(batch);
     journal->is_busy = false;
     struct batch *next = journal->queries;
@@ -233,13 +232,14 @@ static bool read_query(const json_t *body, struct journal_query *query, struct e
            FAIL(error, "the limit is %d records at a time", RECORDS_KEPT);
 }
 
-void run_journal(struct request *request)
+void journal_ask(struct journal *journal, const json_t *query, records_handler *handler,
+                 void *context)
 {
-    struct journal *journal = request->controller->journal;
-    struct batch batch = {.request = request,
+    struct batch batch = {.handler = handler,
+                          .context = context,
                           .error = {"a simulation in virtual time has no journal"}};
-    if (journal->file == NULL || !read_query(request->body, &batch.query, &batch.error)) {
-        request_fail(request, batch.error.text);
+    if (journal->file == NULL || !read_query(query, &batch.query, &batch.error)) {
+        handler(context, NULL, batch.error.text);
         return;
     }
     struct batch **end = &journal->queries;

@@ -3,7 +3,9 @@
 #ifndef DAEMON_JOURNAL_H
 #define DAEMON_JOURNAL_H
 
-#include "daemon/request.h"
+#include "daemon/controller.h"
+
+#include <plc/command.h>
 
 /* A caller from here is named by the number of its user. */
 #define ORIGIN_SOCKET "socket"
@@ -16,6 +18,10 @@ void journal_poll(struct journal *journal);
 
 void journal_add(struct journal *journal, const struct plc_record *record);
 
-void run_journal(struct request *request);
+/* Takes over the records, which are NULL after an error. */
+typedef void records_handler(void *context, json_t *records, const char *error);
+/* `query` is the body of a `journal` request, and must last until the handler has run. */
+void journal_ask(struct journal *journal, const json_t *query, records_handler *handler,
+                 void *context);
 
 #endif

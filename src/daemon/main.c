@@ -1,6 +1,7 @@
 /* plcd: the supervisor. */
 #include "base/file.h"
 #include "base/paths.h"
+#include "daemon/assembly.h"
 #include "daemon/blocking.h"
 #include "daemon/boot.h"
 #include "daemon/endings.h"

@@ -41,8 +41,8 @@ struct operation {
     bool is_unchanged;                   /* the store holds the candidate's bundle already */
 };
 
-/* Moves the first operation on by one step. False if nothing could be done now. */
-bool operations_advance(struct controller *controller);
+/* One of its own, which nobody waits for. None may be under way. */
+void operation_put_first(struct controller *controller, enum mode_event event);
 
 /* Whether a stop waits in the queue behind it, or plcd was told to end while it starts. */
 bool operation_is_followed_by_stop(const struct operation *operation);
@@ -53,13 +53,5 @@ struct errand *operation_errand(struct operation *operation);
 /* The operation waits for one call of the handler with itself as the context. */
 done_handler *operation_await(struct operation *operation);
 struct project_options operation_project_options(const struct operation *operation);
-
-/* For the worker: gets the candidate ready beside what runs, or refuses the operation. */
-void operation_prepare(void *operation);
-
-/* Begins the first of the operation's remaining actions, and strikes it off. */
-void action_begin(struct operation *operation);
-/* An `is_done` condition, for a runner that has faulted or was told to end. */
-bool action_runner_has_ended(struct operation *operation);
 
 #endif

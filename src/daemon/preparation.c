@@ -1,7 +1,7 @@
 /* What an operation does on the worker before anything changes: it finds its project, test-loads
  * it, and works out what would become of the state. The running program is only looked at. */
-#include "daemon/operation.h"
 #include "daemon/recall.h"
+#include "daemon/stages.h"
 
 #include <stdlib.h>
 

@@ -4,6 +4,7 @@
 #include "daemon/journal.h"
 #include "value/value.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
 void request_free(struct request *request)
@@ -135,4 +136,12 @@ json_t *request_names(struct request *request)
     if (!ok)
         request_fail(request, "\"names\" must be a list of one or more names");
     return ok ? names : NULL;
+}
+
+struct plc_caller trusted_caller(const char *name, const char *origin)
+{
+    struct plc_caller caller = {.user = {.role = PLC_ENGINEER, .level = PLC_HIGHEST_LEVEL}};
+    snprintf(caller.user.name, sizeof caller.user.name, "%s", name);
+    snprintf(caller.origin, sizeof caller.origin, "%s", origin);
+    return caller;
 }

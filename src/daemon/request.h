@@ -37,6 +37,9 @@ struct request {
     enum plc_record_kind record_kind;
 };
 
+/* One who may do everything. */
+struct plc_caller trusted_caller(const char *name, const char *origin);
+
 /* Each of these six frees the request, and the result. */
 void request_free(struct request *request);
 void request_succeed(struct request *request, json_t *result);

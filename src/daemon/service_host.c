@@ -2,7 +2,6 @@
 #include "daemon/service_host.h"
 
 #include "daemon/commands.h"
-#include "daemon/debug/session.h"
 #include "daemon/journal.h"
 #include "daemon/pair/pair.h"
 #include "daemon/quality.h"
@@ -60,7 +59,7 @@ static struct controller *controller_of(const struct plc_service_host *host)
 
 static enum plc_mode get_mode(struct plc_service_host *host)
 {
-    return debug_outward_mode(controller_of(host));
+    return controller_outward_mode(controller_of(host));
 }
 
 static const char *get_cause(struct plc_service_host *host)
@@ -323,8 +322,28 @@ static bool find_token(struct plc_service_host *host, const char *token, struct 
     return users_find_token(accounts_users(controller_of(host)->accounts), token, user);
 }
 
+static void close_host(struct service *service)
+{
+    service->is_started = false;
+    while (service->calls != NULL)
+        service_end_call(&service->host, service->calls);
+    service_orders_close(service);
+    while (service->leases != NULL)
+        close_view(&service->host, service->leases->view);
+    for (struct callback *callback = service->callbacks, *next = NULL; callback != NULL;
+         callback = next) {
+        next = callback->next;
+        callback->service = NULL;
+        if (callback->subscription != NULL) {
+            unsubscribe(callback->subscription);
+            free(callback);
+        }
+    }
+}
+
 void service_host_open(struct service *service, struct controller *controller)
 {
+    service->close = close_host;
     service->controller = controller;
     service->host = (struct plc_service_host){
         .abi = PLC_SERVICE_ABI,
@@ -361,23 +380,4 @@ void service_host_open(struct service *service, struct controller *controller)
         .cause = get_cause,
         .note_hold = note_hold,
     };
-}
-
-void service_host_close(struct service *service)
-{
-    service->is_started = false;
-    while (service->calls != NULL)
-        service_end_call(&service->host, service->calls);
-    service_orders_close(service);
-    while (service->leases != NULL)
-        close_view(&service->host, service->leases->view);
-    for (struct callback *callback = service->callbacks, *next = NULL; callback != NULL;
-         callback = next) {
-        next = callback->next;
-        callback->service = NULL;
-        if (callback->subscription != NULL) {
-            unsubscribe(callback->subscription);
-            free(callback);
-        }
-    }
 }

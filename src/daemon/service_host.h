@@ -22,10 +22,10 @@ struct service {
     struct lease *leases;       /* its views */
     struct plc_call *calls;
     struct pending_order *orders;
+    /* Once it has been opened. Afterwards none of its handlers runs. */
+    void (*close)(struct service *service);
 };
 
 void service_host_open(struct service *service, struct controller *controller);
-/* Afterwards none of the service's handlers runs. Also for one that was never opened. */
-void service_host_close(struct service *service);
 
 #endif

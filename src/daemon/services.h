@@ -16,6 +16,7 @@ struct service *service_create_for_host(struct plugins *plugins, const char *nam
                                         const struct plc_node *settings,
                                         struct diagnostics *diagnostics);
 /* Once one has been started, only on the loop's thread. */
+void service_destroy(struct service *service);
 void services_destroy(struct service *list);
 
 /* Takes over the list and starts it. A running service stays if its settings are the same, or if it

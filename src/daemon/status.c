@@ -7,6 +7,7 @@
 #include "daemon/fittings/panel.h"
 #include "daemon/fittings/run_switch.h"
 #include "daemon/forces.h"
+#include "daemon/journal.h"
 #include "daemon/pair/pair.h"
 #include "daemon/retaining.h"
 #include "daemon/services.h"
@@ -155,6 +156,19 @@ void run_log(struct request *request)
     json_int_t limit = lines != NULL ? json_integer_value(lines) : LOGBOOK_LENGTH;
     request_succeed(request, logbook_to_json(&request->controller->logbook, (uint64_t)MAX(after, 0),
                                              (uint64_t)MAX(limit, 0)));
+}
+
+static void show_records(void *request, json_t *records, const char *error)
+{
+    if (records != NULL)
+        request_succeed(request, records);
+    else
+        request_fail(request, error);
+}
+
+void run_journal(struct request *request)
+{
+    journal_ask(request->controller->journal, request->body, show_records, request);
 }
 
 void run_faults(struct request *request)

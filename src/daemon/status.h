@@ -6,6 +6,7 @@
 
 void run_status(struct request *request);
 void run_log(struct request *request);
+void run_journal(struct request *request);
 void run_faults(struct request *request);
 
 #endif

@@ -3,6 +3,7 @@
 
 #include "base/file.h"
 #include "base/scratch.h"
+#include "daemon/assembly.h"
 
 #include <errno.h>
 #include <sched.h>

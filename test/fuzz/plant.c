@@ -3,6 +3,7 @@
 
 #include "base/file.h"
 #include "base/paths.h"
+#include "daemon/assembly.h"
 #include "daemon/blocking.h"
 #include "daemon/boot.h"
 #include "daemon/commands.h"
@@ -13,7 +14,9 @@
 #include <ev.h>
 #include <fcntl.h>
 #include <netinet/tcp.h>
+#include <signal.h>
 #include <sys/un.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 enum {
@@ -161,6 +164,13 @@ void plant_revive(void)
         REQUIRE(plant_ask("{\"command\": \"unforce\"}"));
     if (controller->mode != PLC_MODE_RUN)
         REQUIRE(plant_ask("{\"command\": \"start\"}"));
+}
+
+void plant_freeze(void)
+{
+    pid_t runner = controller_instance(plant.controller)->process;
+    REQUIRE(kill(runner, SIGSTOP) == 0);
+    REQUIRE(waitid(P_PID, (id_t)runner, &(siginfo_t){0}, WSTOPPED | WNOWAIT) == 0);
 }
 
 int plant_connect(uint16_t port)

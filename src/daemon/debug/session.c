@@ -31,8 +31,8 @@ static void tell(const struct debug_session *session, json_t *news)
 
 static void show_halt(struct debug_session *session, bool is_halted)
 {
-    enum plc_mode told = debug_outward_mode(session->controller);
-    session->is_halted = is_halted;
+    enum plc_mode told = controller_outward_mode(session->controller);
+    session->controller->is_halted = is_halted;
     controller_tell_mode(session->controller, told);
 }
 
@@ -256,21 +256,10 @@ void debug_poll(struct controller *controller)
         tend(session, phase);
 }
 
-bool debug_is_halting(const struct controller *controller)
-{
-    return controller->debug != NULL && controller->debug->is_halted;
-}
-
 bool debug_admits_writes(const struct controller *controller, struct error *error)
 {
     return controller->debug == NULL || !controller->debug->instance->debugging.is_halted ||
            FAIL(error, "a debugger has halted the application; try again when it goes on");
-}
-
-enum plc_mode debug_outward_mode(const struct controller *controller)
-{
-    return controller->mode == PLC_MODE_RUN && debug_is_halting(controller) ? PLC_MODE_STOP
-                                                                            : controller->mode;
 }
 
 json_t *debug_describe(const struct controller *controller)
@@ -279,8 +268,8 @@ json_t *debug_describe(const struct controller *controller)
     if (session == NULL)
         return json_null();
     bool holds = session->instance->debugging.holds_outputs && controller->gate.run != 0;
-    return json_pack("{s:i, s:b, s:s}", "pid", (int)session->debugger, "halted", session->is_halted,
-                     "outputs", holds ? "held" : "safe");
+    return json_pack("{s:i, s:b, s:s}", "pid", (int)session->debugger, "halted",
+                     session->controller->is_halted, "outputs", holds ? "held" : "safe");
 }
 
 /* ---- Operations ---- */

@@ -15,7 +15,6 @@ struct debug_session {
     pid_t debugger;
     bool is_open;        /* its caller has been told that it may attach */
     bool is_armed;       /* the runner has been told of its tracer */
-    bool is_halted;      /* as it is shown */
     bool is_closing;     /* the operation that ends it has been ordered */
     int64_t deadline_ns; /* for the debugger to leave by; or NEVER */
     const char *reason;  /* why it ends, once that is known */
@@ -27,12 +26,8 @@ void debug_open(struct request *request, pid_t debugger, bool holds_outputs);
 void debug_leave(struct debug_session *session);
 void debug_poll(struct controller *controller);
 
-/* Whether a debugger keeps the tasks from cycling, or did a moment ago. */
-bool debug_is_halting(const struct controller *controller);
 /* Fails while no task could take a write. */
 bool debug_admits_writes(const struct controller *controller, struct error *error);
-/* The mode as services see it, to whom a halt is a STOP. */
-enum plc_mode debug_outward_mode(const struct controller *controller);
 /* For the status: null without a session. */
 json_t *debug_describe(const struct controller *controller);
 

@@ -2,13 +2,12 @@
 #include "daemon/fittings/health.h"
 
 #include "base/encoding.h"
-#include "daemon/debug/session.h"
 
 struct health health_of(const struct controller *controller)
 {
     struct backplane *backplane = controller->backplane;
     struct health health = {
-        .mode = debug_outward_mode(controller),
+        .mode = controller_outward_mode(controller),
         .needs_attention = controller->forces != NULL || keeper_troubles(controller->keeper) != 0,
         .buses = backplane != NULL ? backplane->bus_count : 0,
     };
@@ -39,8 +38,8 @@ void health_describe(const struct controller *controller, const struct health *h
                           bus_state(bus) == PLC_BUS_DOWN ? "down" : "degraded");
     }
     if (controller->debug != NULL)
-        buffer_add_text(&raw, debug_is_halting(controller) ? "; halted by a debugger"
-                                                           : "; a debugger is attached");
+        buffer_add_text(&raw, controller->is_halted ? "; halted by a debugger"
+                                                    : "; a debugger is attached");
     if (controller->forces != NULL)
         buffer_add_text(&raw, "; values are forced");
     if (keeper_troubles(controller->keeper) != 0)

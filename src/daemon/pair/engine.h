@@ -108,6 +108,8 @@ struct engine {
 /* engine.c. With the first fields set, and the contact and the roles made. */
 bool engine_start(struct engine *engine, bool realtime, struct error *error);
 void engine_stop(struct engine *engine);
+
+/* partner.c */
 void engine_wake_loop(const struct engine *engine);
 bool engine_hears(const struct engine *engine);
 /* ARRIVAL_JUNK unless it has lately heard a foreigner or a namesake. */

@@ -1,4 +1,5 @@
 /* Keeps a unit that is not the primary loaded with the primary's project, forces and mode. */
+#include "daemon/forces.h"
 #include "daemon/pair/unit.h"
 
 #include <stdlib.h>
@@ -84,6 +85,18 @@ static void finish_forcing(void *context, const char *error)
     pair_unlock(pair, true);
 }
 
+static void apply_forces(struct controller *controller, const struct buffer *list,
+                         done_handler *handler, void *context)
+{
+    struct assignments forces = {0};
+    struct error error;
+    if (force_list_unpack(controller, list, &forces, &error))
+        forces_replace(controller, &forces, handler, context);
+    else
+        handler(context, error.text);
+    assignments_free(&forces);
+}
+
 static struct buffer take_delivery(struct pair *pair, enum parcel_kind kind)
 {
     pair_lock(pair);
@@ -119,7 +132,7 @@ static void follow_primary(struct pair *pair)
         /* The rest is for a loaded application. */
     } else if (forces.size > 0) {
         pair->forces_taken = fingerprint_of(&forces);
-        force_list_apply(controller, &forces, finish_forcing, pair);
+        apply_forces(controller, &forces, finish_forcing, pair);
     } else if (mode == PLC_MODE_SAFE && pair->outlook.roles.claim.role != PLC_PAIR_STANDBY) {
         if (make_way(pair))
             following_stand_down(pair);

@@ -14,8 +14,8 @@ void force_list_pack(const struct controller *controller, struct buffer *list)
     buffer_extend(list, 1);
 }
 
-static bool unpack(const struct controller *controller, const struct buffer *list,
-                   struct assignments *forces, struct error *error)
+bool force_list_unpack(const struct controller *controller, const struct buffer *list,
+                       struct assignments *forces, struct error *error)
 {
     for (size_t at = 0; at < list->size && list->bytes[at] != '\0';) {
         forces->size = 0;
@@ -32,16 +32,4 @@ static bool unpack(const struct controller *controller, const struct buffer *lis
         at += 2 * size;
     }
     return true;
-}
-
-void force_list_apply(struct controller *controller, const struct buffer *list,
-                      done_handler *handler, void *context)
-{
-    struct assignments forces = {0};
-    struct error error;
-    if (unpack(controller, list, &forces, &error))
-        forces_replace(controller, &forces, handler, context);
-    else
-        handler(context, error.text);
-    assignments_free(&forces);
 }

@@ -4,12 +4,6 @@
 
 #include <stdlib.h>
 
-void pair_order(struct pair *pair, struct order order, operation_handler *handler)
-{
-    pair->orders++;
-    controller_order(pair->controller, order, handler, pair);
-}
-
 static void finish_leading(void *context, bool ok, const char *messages, json_t *details)
 {
     (void)details;

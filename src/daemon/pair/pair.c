@@ -1,10 +1,8 @@
-/* A pair's life in the loop: its opening, its polls, those who wait for the standby, and its end.
- */
+/* A pair's life in the loop: its opening, its polls and its closing. */
 #include "base/elf.h"
 #include "base/encoding.h"
 #include "base/file.h"
 #include "base/secret.h"
-#include "daemon/blocking.h"
 #include "daemon/pair/unit.h"
 
 #include <ctype.h>
@@ -12,18 +10,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#define TAKEN_OVER "the partner has taken over, and may not have had this; look there"
-
 enum {
     SHORTEST_SECRET = 16,
     LONGEST_SECRET = 4096,
-};
-
-struct waiter {
-    struct waiter *next;
-    uint64_t ticket, reigns;
-    done_handler *handler;
-    void *context;
 };
 
 /* Editors add line ends and byte order marks, and the two units must agree all the same. */
@@ -76,12 +65,6 @@ bool pair_open(struct controller *controller, struct error *error)
     return true;
 }
 
-bool pair_has_project(const struct controller *controller)
-{
-    const struct deployment *deployment = controller->deployment;
-    return deployment != NULL && deployment->bundle.size != deployment->io_bundle.size;
-}
-
 bool pair_begin(struct controller *controller, const char *stored_cause, struct error *error)
 {
     struct pair *pair = controller->pair;
@@ -105,21 +88,7 @@ bool pair_begin(struct controller *controller, const char *stored_cause, struct 
     return engine_start(engine, controller->may_use_realtime, error);
 }
 
-struct pair *pair_if_begun(const struct controller *controller)
-{
-    return controller->pair != NULL && controller->pair->has_begun ? controller->pair : NULL;
-}
-
-void pair_wish(struct pair *pair, enum plc_switch_reason reason)
-{
-    pair_lock(pair);
-    pair->engine.sight.wish = pair->outlook.sight.wish = reason;
-    pair_unlock(pair, true);
-}
-
-/* ---- Polling ---- */
-
-static void look(struct pair *pair)
+void pair_look(struct pair *pair)
 {
     struct engine *engine = &pair->engine;
     struct outlook *outlook = &pair->outlook;
@@ -149,33 +118,19 @@ static void look(struct pair *pair)
     pair_unlock(pair, has_news);
 }
 
-static void answer_waiters(struct pair *pair, bool all)
-{
-    while (pair->waiters != NULL) {
-        struct waiter first = *pair->waiters;
-        bool is_lost = all || first.reigns != pair->outlook.reigns;
-        bool is_served = first.ticket <= pair->outlook.served_tickets;
-        if (!is_lost && !is_served)
-            return;
-        free(pair->waiters);
-        pair->waiters = first.next;
-        first.handler(first.context, is_served ? NULL : TAKEN_OVER);
-    }
-}
-
 void pair_poll(struct controller *controller)
 {
     struct pair *pair = pair_if_begun(controller);
     if (pair == NULL)
         return;
-    look(pair);
+    pair_look(pair);
     /* During an operation the stored mode is the worker's. */
     if (controller->operations == NULL && controller->stored_mode != PLC_MODE_SAFE &&
         controller->mode != PLC_MODE_SAFE) {
         free(pair->start_cause);
         pair->start_cause = NULL;
     }
-    answer_waiters(pair, false);
+    waiters_answer(pair, false);
     if (!pair->is_leaving && pair->outlook.reigns != pair->reigns)
         leading_follow_reign(pair);
     if (pair->leads)
@@ -188,77 +143,6 @@ void pair_poll(struct controller *controller)
     telling_poll(pair);
 }
 
-bool pair_leads(const struct controller *controller, struct error *error)
-{
-    const struct pair *pair = controller->pair;
-    if (pair == NULL || (pair->leads && pair->outlook.reigns == pair->reigns))
-        return true;
-    char own = pair->engine.config->is_a ? 'A' : 'B';
-    if (pair->outlook.hears && pair->outlook.sight.partner.role == PLC_PAIR_PRIMARY)
-        return FAIL(error, "unit %c is not the primary; send this to unit %c", own,
-                    own ^ 'A' ^ 'B');
-    return FAIL(error, "unit %c is not the primary yet; see plcctl standby", own);
-}
-
-bool pair_runs_handlers(const struct controller *controller)
-{
-    const struct pair *pair = controller->pair;
-    return pair == NULL ||
-           (pair->outlook.roles.claim.role == PLC_PAIR_PRIMARY && pair->follower == NULL);
-}
-
-void pair_await(struct controller *controller, done_handler *handler, void *context)
-{
-    struct pair *pair = pair_if_begun(controller);
-    if (pair == NULL || !pair->leads) {
-        handler(context, pair == NULL ? NULL : TAKEN_OVER);
-        return;
-    }
-    pair_pass_on_forces(pair);
-    pair_lock(pair);
-    struct waiter waiter = {NULL, ++pair->engine.tickets, pair->reigns, handler, context};
-    pair_unlock(pair, false);
-    bell_ring(&controller->gate.commons->pair_bell);
-    struct waiter **end = &pair->waiters;
-    while (*end != NULL)
-        end = &(*end)->next;
-    *end = duplicate(&waiter, sizeof waiter);
-}
-
-/* ---- Ending ---- */
-
-static bool is_parting(const struct pair *pair)
-{
-    const struct outlook *outlook = &pair->outlook;
-    if (outlook->roles.claim.role == PLC_PAIR_PRIMARY)
-        return outlook->roles.is_bound || !gate_may_drive(pair->engine.gate);
-    return outlook->roles.claim.role == PLC_PAIR_STANDBY ||
-           (outlook->hears && outlook->sight.partner.grant != 0 &&
-            outlook->sight.partner.role == PLC_PAIR_PRIMARY);
-}
-
-void pair_leave(struct controller *controller)
-{
-    struct pair *pair = pair_if_begun(controller);
-    if (pair == NULL)
-        return;
-    pair_poll(controller);
-    pair->is_leaving = true;
-    pair_lock(pair);
-    pair->engine.sight.is_leaving = true;
-    pair_unlock(pair, true);
-    look(pair);
-    bool is_primary = pair->outlook.roles.claim.role == PLC_PAIR_PRIMARY;
-    if (!is_primary)
-        pair_detach(pair);
-    /* A primary may have to wait for its tie-breaker. */
-    int64_t timeout_ns = pair->engine.config->timeout_ns;
-    for (int64_t deadline_ns =
-             clock_now() + (is_primary ? 10 * timeout_ns + 2 * COMMAND_PATIENCE : 4 * timeout_ns);
-         is_parting(pair) && clock_now() < deadline_ns;)
-        blocking_step(controller, clock_now() + MS(1));
-}
-
 void pair_close(struct controller *controller)
 {
     struct pair *pair = controller->pair;
@@ -266,7 +150,7 @@ void pair_close(struct controller *controller)
         return;
     if (pair->has_begun) {
         pair->leads = false;
-        answer_waiters(pair, true);
+        waiters_answer(pair, true);
         pair_detach(pair);
         engine_stop(&pair->engine);
         chores_finish(&controller->chores);

@@ -78,7 +78,22 @@ static inline void pair_unlock(struct pair *pair, bool has_news)
         bell_ring(&pair->engine.gate->commons->pair_bell);
 }
 
+/* Counts it in `orders`, until the handler has run. */
+static inline void pair_order(struct pair *pair, struct order order, operation_handler *handler)
+{
+    pair->orders++;
+    controller_order(pair->controller, order, handler, pair);
+}
+
 /* pair.c */
+/* Renews the outlook. */
+void pair_look(struct pair *pair);
+
+/* waiters.c */
+/* Those whose wait is over, or `all`. */
+void waiters_answer(struct pair *pair, bool all);
+
+/* unit.c */
 /* NULL on a single unit too. */
 struct pair *pair_if_begun(const struct controller *controller);
 bool pair_has_project(const struct controller *controller);
@@ -91,8 +106,6 @@ void pair_detach(struct pair *pair);
 void pair_pass_on_forces(struct pair *pair);
 
 /* leading.c */
-/* Counts it in `orders`, until the handler has run. */
-void pair_order(struct pair *pair, struct order order, operation_handler *handler);
 void leading_follow_reign(struct pair *pair);
 void leading_poll(struct pair *pair);
 
@@ -101,11 +114,10 @@ void following_poll(struct pair *pair);
 /* Ends the application, and leaves the controller in SAFE. */
 void following_stand_down(struct pair *pair);
 
-/* force_lists.c. */
+/* force_lists.c */
 void force_list_pack(const struct controller *controller, struct buffer *list);
-/* Replaces the forces. */
-void force_list_apply(struct controller *controller, const struct buffer *list,
-                      done_handler *handler, void *context);
+bool force_list_unpack(const struct controller *controller, const struct buffer *list,
+                       struct assignments *forces, struct error *error);
 
 /* holds.c */
 void holds_end_inherited(struct pair *pair);
