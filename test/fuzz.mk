@@ -15,14 +15,19 @@ $(FUZZ_PLANT): $(wildcard test/fuzz/plant/*) $(PROGRAMS) $(HELPERS) $(DRIVERS) $
 
 $(BUILD)/test/fuzz_modbus_master $(BUILD)/test/fuzz_fbus: $(BUILD)/obj/test/fuzz/master.o
 
+FUZZ_COMPILERS := $(addprefix $(BUILD)/test/fuzz_,st il plcopen)
+$(FUZZ_COMPILERS): $(BUILD)/obj/test/fuzz/sources.o
+$(FUZZ_COMPILERS): FUZZ_WRAPS := -Wl,--wrap=folder_list_st
+
 $(BUILD)/test/fuzz_%: $(addprefix $(BUILD)/obj/test/fuzz/,fuzz_%.o fuzz.o plant.o) \
 		$(filter %.o,$(FUZZ_MAIN)) $(call archives,compiler plcctl modbus) $(SUPERVISOR)
 	@mkdir -p $(@D)
-	$(LINK) -rdynamic -o $@ $(filter -f%,$(FUZZ_MAIN)) $(filter %.o,$^) $(filter %.a,$^) $(LIBRARIES) -lexpat $(LIBS)
+	$(LINK) -rdynamic $(FUZZ_WRAPS) -o $@ $(filter -f%,$(FUZZ_MAIN)) $(filter %.o,$^) $(filter %.a,$^) $(LIBRARIES) -lexpat $(LIBS)
 
 # Tracing each comparison of characters would take most of the compiler's time, and teach nothing.
 ifneq ($(findstring fuzzer,$(SANITIZE)),)
 $(BUILD)/obj/src/compiler/%.o $(BUILD)/obj/src/base/%.o: override CFLAGS += -fno-sanitize-coverage=trace-cmp
+$(FUZZ_COMPILERS) $(addprefix $(BUILD)/test/fuzz_,project settings control): $(BUILD)/obj/test/fuzz/words.o
 endif
 
 define replay_corpus
@@ -45,6 +50,7 @@ fuzz-each: $(FUZZ:%=fuzz-%)
 fuzz-%: $(BUILD)/test/fuzz_% $(FUZZ_PLANT)
 	@mkdir -p $(BUILD)/corpus/$*
 	@ulimit -s 131072; $(TEST_ENVIRONMENT) $< $(BUILD)/corpus/$* test/fuzz/corpus/$* -max_len=32768 -len_control=10 \
+		-entropic=0 -mutate_depth=3 \
 		-max_total_time=$(FUZZ_SECONDS) -timeout=25 -close_fd_mask=2 -artifact_prefix=$(BUILD)/$*- \
 		>$(BUILD)/$*.log 2>&1 || { tail -n 60 $(BUILD)/$*.log; exit 1; }
 	@echo "$*: $$(grep DONE $(BUILD)/$*.log)"

@@ -5,7 +5,6 @@
 #include "fuzz/plant.h"
 
 #include <signal.h>
-#include <sys/wait.h>
 
 enum {
     MOST_PLACES = 64
@@ -117,8 +116,7 @@ void target_try(struct input input)
     plant_revive();
     const struct instance *instance = controller_instance(plant->controller);
     pid_t runner = instance->process;
-    REQUIRE(kill(runner, SIGSTOP) == 0);
-    REQUIRE(waitid(P_PID, (id_t)runner, &(siginfo_t){0}, WSTOPPED | WNOWAIT) == 0);
+    plant_freeze();
     plant_turn();
     ask_without_waiting("{\"command\": \"get\", \"names\": [\"Main\", \"Other\"]}");
     struct buffer changes = {0};
