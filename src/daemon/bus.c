@@ -8,6 +8,7 @@
 #define EXTRA_ROUND_ABOVE MS(100)
 #define LONGEST_REST SECONDS(1)
 #define LONGEST_SILENCE SECONDS(5)
+#define HEAD_START US(125)
 
 struct rhythm {
     uint32_t run;
@@ -16,6 +17,13 @@ struct rhythm {
     bool awaits_task;
     uint32_t round; /* what had been asked for when the slot began */
 };
+
+/* All periods count from one moment, and a bus goes before any task. So one with a period of its
+ * own begins early, to be out of the way when the tasks wake. In virtual time it is in nobody's. */
+static int64_t head_start_ns(const struct bus *bus)
+{
+    return bus->config->task == NO_TASK && !timeline_is_active() ? HEAD_START : 0;
+}
 
 static void exchange(struct bus *bus, const struct rhythm *rhythm, bool read, bool write,
                      uint32_t run)
@@ -33,7 +41,7 @@ static void exchange(struct bus *bus, const struct rhythm *rhythm, bool read, bo
         bus->driver->exchange(bus->instance, bus->index_in_driver, &bus->exchange);
     bus->exchange_began_ns = NEVER;
     if (may_drive)
-        bus_record(bus, run, rhythm->slot_ns, clock_now() - began_ns);
+        bus_record(bus, run, MIN(rhythm->slot_ns, began_ns), clock_now() - began_ns);
 }
 
 static void finish_round(struct bus *bus, struct rhythm *rhythm)
@@ -67,7 +75,8 @@ static void begin_slot(struct bus *bus, struct rhythm *rhythm, int64_t now_ns)
     rhythm->round = bus->rounds_asked;
     exchange(bus, rhythm, true, !with_task, rhythm->run);
     /* Slots that the exchange ran into are skipped, so a slow bus leaves the tasks their time. */
-    rhythm->next_ns = slot_at(rhythm->slot_ns, period_ns, clock_now() - 1) + period_ns;
+    rhythm->next_ns =
+        slot_at(rhythm->slot_ns, period_ns, clock_now() + head_start_ns(bus) - 1) + period_ns;
     rhythm->awaits_task = with_task && !bus_defers_outputs(bus);
     if (!rhythm->awaits_task)
         finish_round(bus, rhythm);
@@ -87,7 +96,7 @@ static void follow_gate(const struct bus *bus, struct rhythm *rhythm)
 static bool advance(struct bus *bus, struct rhythm *rhythm)
 {
     follow_gate(bus, rhythm);
-    int64_t now_ns = clock_now();
+    int64_t now_ns = clock_now() + head_start_ns(bus);
     if (bus->closings_seen != bus->gate->closings) {
         drive_safe_values(bus, rhythm);
     } else if (rhythm->awaits_task) {
@@ -188,7 +197,8 @@ void bus_main(void *context)
         PUBLISH(bus->has_stirred, true);
         if (!may_drive || !advance(bus, &rhythm))
             bell_wait(bell, rings,
-                      MIN(may_drive ? rhythm.next_ns : NEVER, clock_now() + LONGEST_REST));
+                      MIN(may_drive ? rhythm.next_ns - head_start_ns(bus) : NEVER,
+                          clock_now() + LONGEST_REST));
     }
     if (bus->is_taken && gate_may_drive(bus->gate) && bus->closings_seen != bus->gate->closings)
         drive_safe_values(bus, &rhythm);
