@@ -20,8 +20,13 @@ $(MAN_PAGES): man/$$(@F).scd
 $(COMPLETIONS): packaging/completion.bash
 	install -D -m 644 $< $@
 
-$(MANUAL): $(BUILD)/share/doc/plcd/%: %
+$(filter-out %.md,$(MANUAL)): $(BUILD)/share/doc/plcd/%: %
 	install -D -m 644 $< $@
+
+# Links to the headers and the catalogue follow them to where they are installed.
+$(filter %.md,$(MANUAL)): $(BUILD)/share/doc/plcd/%: %
+	@mkdir -p $(@D)
+	sed 's|](\.\./include/|](../../../../include/|g; s|](\.\./etc/modules|](../../../plcd/modules|g' $< >$@
 
 $(BUILD)/share/pkgconfig/plcd.pc: packaging/plcd.pc Makefile
 	@mkdir -p $(@D)

@@ -1,5 +1,6 @@
 """Configuring, building and installing from a copy of the tree, and bootstrap.sh."""
 import os
+import re
 import shlex
 import shutil
 
@@ -38,6 +39,9 @@ def test_an_installation_works_without_the_tree_and_wherever_it_is_moved(desk):
     assert {"bin/plcd", "bin/plcctl", "include/plc/hal.h", "share/man/man8/plcd.8",
             "share/bash-completion/completions/plcctl", "share/plcd/library/control/pid.st",
             "share/doc/plcd/docs/reference/control.md"} <= files_under(prefix)
+    links = [page.parent / link for page in (prefix / "share/doc/plcd").rglob("*.md")
+             for link in re.findall(r"\]\(([^#:)]+)[#)]", page.read_text())]
+    assert len(links) > 100 and [link for link in links if not link.exists()] == []
     assert f'ExecStart="{prefix}/bin/plcd" ' in (
         stage / prefix.relative_to("/") / "lib/systemd/system/plcd.service").read_text()
     assert files_under(stage / prefix.relative_to("/")) == files_under(prefix)
