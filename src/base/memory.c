@@ -94,6 +94,18 @@ char *arena_text(struct arena *arena, const char *text)
     return memcpy(arena_allocate(arena, size, 1), text, size);
 }
 
+char *arena_format(struct arena *arena, const char *format, ...)
+{
+    char *text = NULL;
+    va_list values;
+    va_start(values, format);
+    int length = vasprintf(&text, format, values);
+    va_end(values);
+    char *kept = arena_text(arena, required(length < 0 ? NULL : text));
+    free(text);
+    return kept;
+}
+
 void arena_free(struct arena *arena)
 {
     while (arena->blocks != NULL) {

@@ -25,6 +25,8 @@ struct arena {
 __attribute__((returns_nonnull)) void *arena_allocate(struct arena *arena, size_t count,
                                                       size_t size);
 __attribute__((returns_nonnull)) char *arena_text(struct arena *arena, const char *text);
+__attribute__((returns_nonnull, format(printf, 2, 3))) char *arena_format(struct arena *arena,
+                                                                          const char *format, ...);
 void arena_free(struct arena *arena);
 
 #endif

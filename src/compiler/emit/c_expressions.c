@@ -156,7 +156,7 @@ void put_address(struct emitter *emitter, const struct expression *expression)
         put_sequence(emitter, expression, put_address);
     } else if (expression->kind == EXPR_CHOICE) {
         put_choice(emitter, expression, put_address,
-                   emitter_format(emitter, "(%s *)", name_of_type(emitter, expression->type)));
+                   arena_format(emitter->arena, "(%s *)", name_of_type(emitter, expression->type)));
     } else if (expression->kind == EXPR_ELEMENT && needs_order(expression)) {
         put_element_address(emitter, expression);
     } else {

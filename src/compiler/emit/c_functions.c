@@ -91,7 +91,8 @@ static void put_frame(struct emitter *emitter, struct pou *pou)
         if (((struct variable *)pou->locals.items[i])->is_in_frame)
             list_add(emitter->arena, &variables, pou->locals.items[i]);
     }
-    const char *tag = emitter_format(emitter, "struct frame_of_%s0", name_of_pou(emitter, pou));
+    const char *tag =
+        arena_format(emitter->arena, "struct frame_of_%s0", name_of_pou(emitter, pou));
     define_structure(emitter, tag, &variables, pou->frame_size, false);
     begin_line(emitter, pou->place);
     PUT(emitter, "%s *const frame = st_enter(ST_LINE(%u), sizeof *frame);", tag, pou->place.line);

@@ -20,8 +20,8 @@ static void add_text_field(struct buffer *text, const char *field, const char *v
 
 static const char *describe_bit(struct emitter *emitter, uint32_t bit)
 {
-    return emitter_format(
-        emitter,
+    return arena_format(
+        emitter->arena,
         "&(const struct plc_type){PLC_KIND_BOOL, 1, .first_index = %u, .flags = PLC_TYPE_BIT}",
         bit);
 }
@@ -70,7 +70,7 @@ static uint32_t add_members(struct emitter *emitter, const struct pou *record, s
         struct variable *member = record->members.items[i];
         const char *name = member->is_hidden ? member->identity : member->name;
         if (name == NULL)
-            name = emitter_format(emitter, ".%u.%u", record->generation, ++unnamed);
+            name = arena_format(emitter->arena, ".%u.%u", record->generation, ++unnamed);
         open_member(rows, member, name,
                     member->type->is_bit ? describe_bit(emitter, member->bit)
                                          : describe(emitter, member->type),
@@ -162,7 +162,7 @@ static const char *describe(struct emitter *emitter, struct type *type)
     if (type->c_description != NULL)
         return type->c_description;
     if (type->class < TYPE_CHAR && type->enumerators == NULL && !type->has_range) {
-        char *name = emitter_format(emitter, "&plc_type_%s", type->name);
+        char *name = arena_format(emitter->arena, "&plc_type_%s", type->name);
         for (char *at = name; *at != '\0'; at++)
             *at = (char)tolower((unsigned char)*at);
         return type->c_description = name;
@@ -173,7 +173,7 @@ static const char *describe(struct emitter *emitter, struct type *type)
         type->class == TYPE_OPEN_ARRAY ? PLC_KIND_STRUCT : type->kind, type->size,
         buffer_text(&fields));
     buffer_free(&fields);
-    return type->c_description = emitter_format(emitter, "&type%u", emitter->number);
+    return type->c_description = arena_format(emitter->arena, "&type%u", emitter->number);
 }
 
 const char *put_description(struct emitter *emitter, struct type *type)
@@ -187,18 +187,18 @@ static const char *hidden_name(struct emitter *emitter, const struct variable *g
                                const struct group *copy)
 {
     if (global->channel != NULL)
-        return emitter_format(emitter, "__%u", ++emitter->number);
+        return arena_format(emitter->arena, "__%u", ++emitter->number);
     const char *identity =
         global->identity != NULL
             ? global->identity
-            : emitter_format(emitter, "%s.%s", global->scope_name ? global->scope_name : "",
-                             global->name ? global->name : "");
+            : arena_format(emitter->arena, "%s.%s", global->scope_name ? global->scope_name : "",
+                           global->name ? global->name : "");
     if (copy != NULL)
-        identity = emitter_format(emitter, "%s of %s", identity, copy->name);
+        identity = arena_format(emitter->arena, "%s of %s", identity, copy->name);
     unsigned long long hash = 0xCBF29CE484222325;
     for (const char *at = identity; *at != '\0'; at++)
         hash = (hash ^ (unsigned char)tolower((unsigned char)*at)) * 0x100000001B3;
-    const char *name = emitter_format(emitter, "__0_%016llx", hash);
+    const char *name = arena_format(emitter->arena, "__0_%016llx", hash);
     /* The first of several that are alike counts the others. */
     uint32_t first = name_index_add(&emitter->names, NAMES_OF_GLOBALS, name, emitter->alike.count);
     if (first == NAME_ABSENT) {
@@ -206,7 +206,7 @@ static const char *hidden_name(struct emitter *emitter, const struct variable *g
                  arena_allocate(emitter->arena, 1, sizeof(uint32_t)));
         return name;
     }
-    return emitter_format(emitter, "%s_%u", name, ++*(uint32_t *)emitter->alike.items[first]);
+    return arena_format(emitter->arena, "%s_%u", name, ++*(uint32_t *)emitter->alike.items[first]);
 }
 
 /* A library's state, which a later build finds again by the name of its task. */
@@ -226,7 +226,8 @@ static void add_global(struct emitter *emitter, struct variable *global, const s
     /* Of two that go by one name, as in a list and a POU that are namesakes, the first has it. */
     if (name != NULL &&
         name_index_add(&emitter->names, NAMES_OF_GLOBALS,
-                       global->is_qualified ? emitter_format(emitter, "%s.%s", scope, name) : name,
+                       global->is_qualified ? arena_format(emitter->arena, "%s.%s", scope, name)
+                                            : name,
                        0) != NAME_ABSENT)
         name = scope = NULL;
     unsigned flags = (name == NULL || global->is_hidden ? PLC_MEMBER_HIDDEN : 0) |

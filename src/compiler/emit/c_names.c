@@ -13,22 +13,12 @@ enum {
     NAMES_OF_TYPEDEFS,
 };
 
-char *emitter_format(struct emitter *emitter, const char *format, ...)
-{
-    char text[640];
-    va_list values;
-    va_start(values, format);
-    vsnprintf(text, sizeof text, format, values);
-    va_end(values);
-    return arena_text(emitter->arena, text);
-}
-
 /* `wanted`, or that with a number if it is taken. */
 static const char *unique_name(struct emitter *emitter, uint32_t scope, const char *wanted)
 {
     const char *name = wanted;
     while (name_index_add(&emitter->names, scope, name, 0) != NAME_ABSENT)
-        name = emitter_format(emitter, "%s_%u", wanted, ++emitter->number);
+        name = arena_format(emitter->arena, "%s_%u", wanted, ++emitter->number);
     return name;
 }
 
@@ -57,7 +47,7 @@ static const char *shielded(struct emitter *emitter, const char *name)
 {
     if (emitter->is_header && !means_something_in_c(name))
         return name;
-    return emitter_format(emitter, name[0] == '_' ? "u%s_u" : "%s_", name);
+    return arena_format(emitter->arena, name[0] == '_' ? "u%s_u" : "%s_", name);
 }
 
 const char *name_of_variable(struct emitter *emitter, struct variable *variable)
@@ -65,10 +55,10 @@ const char *name_of_variable(struct emitter *emitter, struct variable *variable)
     if (emitter->is_header && variable->name != NULL && !variable->type->is_bit)
         return shielded(emitter, variable->name);
     if (variable->storage == STORAGE_MEMBER && (variable->name == NULL || variable->type->is_bit))
-        return emitter_format(emitter, "%s%u", variable->name != NULL ? "bits" : "hidden",
-                              variable->offset);
+        return arena_format(emitter->arena, "%s%u", variable->name != NULL ? "bits" : "hidden",
+                            variable->offset);
     if (variable->c_name == NULL && variable->name == NULL)
-        variable->c_name = emitter_format(emitter, "temp%u", ++emitter->number);
+        variable->c_name = arena_format(emitter->arena, "temp%u", ++emitter->number);
     else if (variable->c_name == NULL && variable->storage >= STORAGE_GLOBAL)
         variable->c_name = unique_name(emitter, NAMES_OF_DATA, shielded(emitter, variable->name));
     else if (variable->c_name == NULL)
@@ -144,8 +134,8 @@ static const char *define_record(struct emitter *emitter, const struct pou *reco
 {
     struct list members = {0};
     const char *tag =
-        emitter_format(emitter, "%s %s", record->kind == POU_UNION ? "union" : "struct",
-                       unique_name(emitter, NAMES_OF_TAGS, shielded(emitter, record->name)));
+        arena_format(emitter->arena, "%s %s", record->kind == POU_UNION ? "union" : "struct",
+                     unique_name(emitter, NAMES_OF_TAGS, shielded(emitter, record->name)));
     gather_members(emitter, record, &members);
     define_structure(emitter, tag, &members, record->type->size, record->kind == POU_UNION);
     return tag;
@@ -154,11 +144,11 @@ static const char *define_record(struct emitter *emitter, const struct pou *reco
 static const char *define_array(struct emitter *emitter, const char *stem, const char *element,
                                 uint32_t count)
 {
-    const char *key = emitter_format(emitter, "%s[%u]", element, count);
+    const char *key = arena_format(emitter->arena, "%s[%u]", element, count);
     uint32_t index = name_index_add(&emitter->names, NAMES_OF_TYPEDEFS, key, emitter->known.count);
     if (index != NAME_ABSENT)
         return emitter->known.items[index];
-    char *name = emitter_format(emitter, "st_%s%u", stem, emitter->known.count + 1);
+    char *name = arena_format(emitter->arena, "st_%s%u", stem, emitter->known.count + 1);
     list_add(emitter->arena, &emitter->known, name);
     buffer_printf(&emitter->types, "typedef %s %s[%u];\n\n", element, name, count);
     return name;

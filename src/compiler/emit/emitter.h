@@ -46,7 +46,6 @@ bool is_fixed(const struct expression *place);
 
 /* ---- c_names.c ---- */
 
-char *emitter_format(struct emitter *emitter, const char *format, ...) PLC_PRINTF(2, 3);
 /* A member's or a local's own name. */
 const char *name_of_variable(struct emitter *emitter, struct variable *variable);
 /* With what leads to it. */

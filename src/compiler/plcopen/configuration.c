@@ -22,7 +22,7 @@ static void open_interval(struct reader *reader, const struct xml *xml)
 {
     const char *text = xml_attribute(xml, "interval");
     if (strncmp(text, "PT", 2) == 0 && text[2] >= '0' && text[2] <= '9')
-        parser_restart(&reader->parser, reader_format(reader, "LTIME#%s", text + 2),
+        parser_restart(&reader->parser, arena_format(reader->arena, "LTIME#%s", text + 2),
                        place_of(reader, xml), NULL);
     else
         open_attribute(reader, xml, "interval");

@@ -86,7 +86,8 @@ struct form *read_form(struct reader *reader, const struct xml *owner, const str
         form->base = read_form(reader, xml, xml_child(xml, "baseType"));
     } else {
         form->kind = FORM_NAMED;
-        form->name = compose_name(parser, reader_format(reader, "%.127s", xml->name), form->place);
+        form->name =
+            compose_name(parser, arena_format(reader->arena, "%.127s", xml->name), form->place);
         if (!is_blank(xml_attribute(xml, "length")))
             form->arguments = compose_argument(parser, NULL, read_value_of(reader, xml, "length"));
     }

@@ -19,10 +19,10 @@ void name_element(struct diagram *diagram, struct element *element)
     uint32_t number = element->network != NULL ? element->network->number : 0;
     const char *type = xml_attribute(element->xml, "typeName");
     enter_part(reader,
-               reader_format(reader, "%s%s, %s %.20s%s", diagram->part,
-                             number > 0 ? reader_format(reader, ", network %u", number) : "",
-                             element->xml->name, element->id,
-                             name_is_valid(type) ? reader_format(reader, " (%s)", type) : ""));
+               arena_format(reader->arena, "%s%s, %s %.20s%s", diagram->part,
+                            number > 0 ? arena_format(reader->arena, ", network %u", number) : "",
+                            element->xml->name, element->id,
+                            name_is_valid(type) ? arena_format(reader->arena, " (%s)", type) : ""));
     element->file = reader->file;
 }
 

@@ -70,8 +70,8 @@ static const char *body_suffix(struct diagram *diagram)
 {
     const struct body *body = &diagram->body;
     return body->name == NULL ? ""
-                              : reader_format(diagram->reader, "__%s%s", body->name,
-                                              body->unit->kind == UNIT_SETTER ? "__SET" : "");
+                              : arena_format(diagram->reader->arena, "__%s%s", body->name,
+                                             body->unit->kind == UNIT_SETTER ? "__SET" : "");
 }
 
 static bool is_variable(const struct element *element)
@@ -90,8 +90,8 @@ struct wire *wire_of(struct diagram *diagram, struct pin *output)
     output->wire = add_wire(
         diagram, is_bool, (struct place){element->file, element->xml->line, element->xml->column});
     const char *pin = is_block && name_is_valid(output->name) ? output->name : "";
-    output->wire->name = reader_format(diagram->reader, "__%.20s%s%s%s", element->id,
-                                       pin[0] != '\0' ? "_" : "", pin, body_suffix(diagram));
+    output->wire->name = arena_format(diagram->reader->arena, "__%.20s%s%s%s", element->id,
+                                      pin[0] != '\0' ? "_" : "", pin, body_suffix(diagram));
     output->wire->destination = output->destination != NULL ? output->destination->operand : NULL;
     return output->wire;
 }
@@ -197,11 +197,12 @@ static const char *name_memory(struct diagram *diagram, const struct element *el
     uint64_t hash = 0xCBF29CE484222325;
     for (size_t i = 0; i < PLC_COUNT(words); i++)
         hash = add_to_hash(hash, words[i]);
-    const char *name = reader_format(diagram->reader, "__0_%016llx", (unsigned long long)hash);
+    const char *name =
+        arena_format(diagram->reader->arena, "__0_%016llx", (unsigned long long)hash);
     uint32_t first = name_index_add(&diagram->reader->edges, diagram->number, name, element->index);
     return first == NAME_ABSENT ? name
-                                : reader_format(diagram->reader, "%s_%u", name,
-                                                ++diagram->elements[first].namesakes);
+                                : arena_format(diagram->reader->arena, "%s_%u", name,
+                                               ++diagram->elements[first].namesakes);
 }
 
 struct node *modify(struct diagram *diagram, const struct element *element, const struct pin *pin,

@@ -5,16 +5,6 @@
 #include <stdio.h>
 #include <string.h>
 
-char *reader_format(struct reader *reader, const char *format, ...)
-{
-    char text[512];
-    va_list values;
-    va_start(values, format);
-    vsnprintf(text, sizeof text, format, values);
-    va_end(values);
-    return arena_text(reader->arena, text);
-}
-
 const struct source_file *enter_part(struct reader *reader, const char *part)
 {
     const struct source_file *outer = reader->file;

@@ -22,7 +22,6 @@ struct reader {
 
 /* ---- reader.c ---- */
 
-char *reader_format(struct reader *reader, const char *format, ...) PLC_PRINTF(2, 3);
 /* Messages and faults at the places made from now on name this part, such as "Main, coil 7".
  * Returns what to put back into `reader->file` at its end. */
 const struct source_file *enter_part(struct reader *reader, const char *part);

@@ -43,8 +43,8 @@ static void add_drawn_condition(struct reader *reader, const struct xml *holder,
     struct parser *parser = &reader->parser;
     struct place place = body.result->place;
     declare_for_chart(parser, parser->owner, body.result->text, "BOOL", place);
-    body.unit =
-        add_member(reader, UNIT_ACTION, reader_format(reader, "__0_test_%.100s", body.name), place);
+    body.unit = add_member(reader, UNIT_ACTION,
+                           arena_format(reader->arena, "__0_test_%.100s", body.name), place);
     body.unit->body = lower_condition(reader, holder, body);
     clauses_add(calls, compose_call(parser, compose_name(parser, body.unit->name, place)));
 }
@@ -56,7 +56,7 @@ void read_transitions(struct reader *reader, const struct xml *xml, struct unit 
     XML_EACH(transition, xml, "transition") {
         const char *name = read_name(reader, transition, "name");
         const struct source_file *outer =
-            enter_part(reader, reader_format(reader, "%s.%s", pou->name, name));
+            enter_part(reader, arena_format(reader->arena, "%s.%s", pou->name, name));
         struct place place = place_of(reader, transition);
         const struct xml *holder = xml_child(transition, "body");
         struct body body = {.pou = transition,
@@ -89,9 +89,10 @@ static struct node *read_inline_condition(struct sequence_drawing *drawing,
         figure->transition->code = lower_condition(reader, holder, body);
         return body.result;
     }
-    body.name = reader_format(reader, "%.80s_%.20s", body.name != NULL ? body.name : "",
-                              xml_attribute(figure->xml, "localId"));
-    body.result = compose_name(&reader->parser, reader_format(reader, "__0_%s", body.name), place);
+    body.name = arena_format(reader->arena, "%.80s_%.20s", body.name != NULL ? body.name : "",
+                             xml_attribute(figure->xml, "localId"));
+    body.result =
+        compose_name(&reader->parser, arena_format(reader->arena, "__0_%s", body.name), place);
     add_drawn_condition(reader, holder, body, &drawing->chart->drawings);
     return body.result;
 }
@@ -127,11 +128,11 @@ static struct node *read_inline_action(struct reader *reader, struct xml *xml, s
                                        enum qualifier qualifier)
 {
     struct place place = place_of(reader, xml);
-    const char *name = reader_format(reader, "%.80s_%s_%u", step->step->name,
-                                     qualifier < QUALIFIER_COUNT ? qualifier_name(qualifier) : "",
-                                     ++step->inline_counts[qualifier]);
+    const char *name = arena_format(reader->arena, "%.80s_%s_%u", step->step->name,
+                                    qualifier < QUALIFIER_COUNT ? qualifier_name(qualifier) : "",
+                                    ++step->inline_counts[qualifier]);
     struct unit *unit =
-        add_member(reader, UNIT_ACTION, reader_format(reader, "__0_%s", name), place);
+        add_member(reader, UNIT_ACTION, arena_format(reader->arena, "__0_%s", name), place);
     /* A part of its own makes a fault name it, and not the hidden action. */
     const struct source_file *outer = enter_part(reader, reader->file->part);
     unit->body = lower_body(reader, xml_child(xml, "inline"),
@@ -175,8 +176,8 @@ void read_actions(struct sequence_drawing *drawing, const struct figure *block)
         return;
     }
     XML_EACH(xml, block->xml, "action") {
-        enter_part(reader,
-                   reader_format(reader, "%s, action %u", block->holder->file->part, ++number));
+        enter_part(reader, arena_format(reader->arena, "%s, action %u", block->holder->file->part,
+                                        ++number));
         read_action(drawing, xml, block->holder);
         refuse_rest(reader, xml);
     }

@@ -96,8 +96,8 @@ static void read_figure(struct sequence_drawing *drawing, struct figure *figure,
     struct xml *xml = figure->xml;
     const char *name = xml_attribute(xml, "name");
     bool is_named = figure->kind == FIGURE_STEP && name_is_valid(name);
-    enter_part(reader, reader_format(reader, "%s, %s %.127s", part, xml->name,
-                                     is_named ? name : xml_attribute(xml, "localId")));
+    enter_part(reader, arena_format(reader->arena, "%s, %s %.127s", part, xml->name,
+                                    is_named ? name : xml_attribute(xml, "localId")));
     figure->file = reader->file;
     xml->is_taken = true;
     if (figure->kind == FIGURE_STEP) {

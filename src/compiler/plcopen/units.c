@@ -87,7 +87,7 @@ static void read_member(struct reader *reader, struct unit *owner, enum unit_kin
 {
     const char *name = read_name(reader, heading, "name");
     const struct source_file *outer =
-        enter_part(reader, reader_format(reader, "%s.%s", owner->name, name));
+        enter_part(reader, arena_format(reader->arena, "%s.%s", owner->name, name));
     struct unit *unit = member_add_to(&reader->parser, owner, kind, place_of(reader, heading));
     unit->name = name;
     if (heading != xml)

@@ -4,8 +4,6 @@
 
 #include "base/units.h"
 
-#include <stdio.h>
-
 enum {
     DEPTH_LIMIT = 4608
 };
@@ -20,16 +18,6 @@ void list_add(struct arena *arena, struct list *list, void *item)
         list->items = items;
     }
     list->items[list->count++] = item;
-}
-
-char *checker_format(struct checker *checker, const char *format, ...)
-{
-    char text[400];
-    va_list values;
-    va_start(values, format);
-    vsnprintf(text, sizeof text, format, values);
-    va_end(values);
-    return arena_text(checker->arena, text);
 }
 
 bool descend(struct checker *checker, struct place place)

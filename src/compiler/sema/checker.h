@@ -112,8 +112,6 @@ struct checker {
 
 /* ---- checker.c ---- */
 
-char *checker_format(struct checker *checker, const char *format, ...) PLC_PRINTF(2, 3);
-
 /* Counts the checker's own recursion. False, with an error, if it goes too deep. */
 bool descend(struct checker *checker, struct place place);
 void ascend(struct checker *checker);

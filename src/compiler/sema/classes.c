@@ -109,9 +109,9 @@ static const char *name_in_instance(struct checker *checker, const struct pou *c
     const struct pou *method = member->context.body;
     bool is_override = class->base != NULL && member_find(checker, class->base, method->unit->name,
                                                           method_symbol_kind(method)) != NULL;
-    return checker_format(checker, "%.32s%s%.32s%s__%.44s", is_override ? class->name : "",
-                          is_override ? "__" : "", method->unit->name,
-                          method->unit->kind == UNIT_SETTER ? "__SET" : "", member->name);
+    return arena_format(checker->arena, "%.32s%s%.32s%s__%.44s", is_override ? class->name : "",
+                        is_override ? "__" : "", method->unit->name,
+                        method->unit->kind == UNIT_SETTER ? "__SET" : "", member->name);
 }
 
 static void name_members(struct checker *checker, struct name_index *names, const struct pou *class,
@@ -129,7 +129,7 @@ static void name_members(struct checker *checker, struct name_index *names, cons
         const char *wanted = name_in_instance(checker, class, member);
         member->name = wanted;
         for (uint32_t number = 2; !take_name(names, class, member->name); number++)
-            member->name = checker_format(checker, "%s_%u", wanted, number);
+            member->name = arena_format(checker->arena, "%s_%u", wanted, number);
     }
 }
 

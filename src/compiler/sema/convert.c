@@ -57,7 +57,8 @@ static struct expression *refuse(struct checker *checker, const struct expressio
     const char *wanted = type->class != TYPE_STRING ? plain_type(checker, (struct type *)type)->name
                          : character_size(type) == 2 ? "WSTRING"
                                                      : "STRING";
-    const char *advice = can_be_asked ? checker_format(checker, "; convert it with TO_%s()", wanted)
+    const char *advice = can_be_asked
+                             ? arena_format(checker->arena, "; convert it with TO_%s()", wanted)
                          : from->is_literal && is_duration(type) ? "; write a time as in T#100ms"
                                                                  : "";
     if (type->class == TYPE_STRING && from->class == TYPE_STRING && is_constant(value))

@@ -60,7 +60,7 @@ static struct pou *declare_code(struct checker *checker, const struct unit *unit
                                 enum pou_kind kind, struct pou *owner)
 {
     const char *name =
-        owner != NULL ? checker_format(checker, "%s.%s", owner->name, unit->name) : unit->name;
+        owner != NULL ? arena_format(checker->arena, "%s.%s", owner->name, unit->name) : unit->name;
     struct pou *pou = pou_new(checker, kind, name, unit->place);
     pou->unit = unit;
     pou->is_damaged = unit->is_damaged;

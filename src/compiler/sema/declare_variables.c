@@ -6,7 +6,7 @@
 
 const char *path_in(struct checker *checker, const struct space *space, const char *name)
 {
-    return space != NULL ? checker_format(checker, "%s.%s", space->path, name) : name;
+    return space != NULL ? arena_format(checker->arena, "%s.%s", space->path, name) : name;
 }
 
 struct symbol *declare_global(struct checker *checker, struct symbol symbol, unsigned rivals,
@@ -161,7 +161,7 @@ void pou_add_variable(struct checker *checker, struct pou *pou, struct variable 
         variable->context.body = checker->model->setup;
         variable->scope_name = path_in(checker, checker->context.space, pou->name);
         if (pou->unit != NULL && pou->unit->kind == UNIT_SETTER)
-            variable->scope_name = checker_format(checker, "%s.SET", variable->scope_name);
+            variable->scope_name = arena_format(checker->arena, "%s.SET", variable->scope_name);
         variable->is_qualified = true;
         if (!checker->context.is_library)
             place_global(checker, variable);
@@ -191,7 +191,7 @@ static struct variable *add_edge_memory(struct checker *checker, struct pou *pou
         variable_new(checker, NULL, input->place, STORAGE_MEMBER, TYPE(checker, BOOL));
     member->modifiers = input->modifiers & (MODIFIER_RETAINED | MODIFIER_NON_RETAIN);
     if (input->name != NULL && input->storage == STORAGE_MEMBER)
-        member->identity = checker_format(checker, "%s.%s", input->name, role);
+        member->identity = arena_format(checker->arena, "%s.%s", input->name, role);
     list_add(checker->arena, &pou->members, member);
     return member;
 }

@@ -131,7 +131,7 @@ struct expression *make_site_state(struct checker *checker, const struct pou *ca
                                  (int64_t)count->value.integer + SITE_HEADER_WORDS - 1, place);
     struct variable *global = variable_new(checker, NULL, place, STORAGE_GLOBAL, type);
     global->valuing = FINISHED;
-    global->identity = checker_format(checker, "%s call %u", body->name, ++body->site_count);
+    global->identity = arena_format(checker->arena, "%s call %u", body->name, ++body->site_count);
     return describe_array(checker, make_variable(checker, global, place), parameter->type,
                           &(struct node){NODE_BROKEN, .place = place});
 }

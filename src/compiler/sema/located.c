@@ -64,7 +64,7 @@ static void configure_address(struct checker *checker, const struct declaration 
         !fit_location(checker, &location, place->type, declaration->address->place))
         return;
     bool is_named = place->kind == EXPR_MEMBER || place->kind == EXPR_VARIABLE;
-    const char *key = checker_format(checker, "%p+%u", (void *)root, offset);
+    const char *key = arena_format(checker->arena, "%p+%u", (void *)root, offset);
     if (!is_named || !has_open_address(place->variable) ||
         (place->variable->declaration->address->text[1] & ~0x20) != location.area)
         ERROR(checker, declaration->place, "this variable is not declared AT %%%c*", location.area);

@@ -180,10 +180,10 @@ struct symbol *symbol_look_up(struct checker *checker, const char *name, struct 
 const char *extension_hint(struct checker *checker, struct place place)
 {
     return place.file != NULL && place.file->extensions != NULL
-               ? checker_format(checker,
-                                "; it may belong to an extension of the editor (%.100s), which "
-                                "plcd lacks: use a channel or a plain global",
-                                place.file->extensions)
+               ? arena_format(checker->arena,
+                              "; it may belong to an extension of the editor (%.100s), which "
+                              "plcd lacks: use a channel or a plain global",
+                              place.file->extensions)
                : "";
 }
 

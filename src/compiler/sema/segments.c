@@ -48,7 +48,7 @@ void prepare_segments(struct checker *checker)
         uint32_t byte = global->location.bit / 8;
         if (global->location.area == 'I' && global->location.width == 1 &&
             name_index_add(&checker->names, SCOPE_ADDRESSES,
-                           checker_format(checker, "input byte %u", byte), 0) == NAME_ABSENT)
+                           arena_format(checker->arena, "input byte %u", byte), 0) == NAME_ABSENT)
             add_bytes(checker, 'I', byte, 1, global->place);
     }
 }

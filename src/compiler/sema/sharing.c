@@ -9,7 +9,7 @@ enum {
 static const char *title_of(struct checker *checker, const struct variable *variable)
 {
     if (variable->storage == STORAGE_MEMBER && variable->name != NULL)
-        return checker_format(checker, "%s.%s", variable->context.body->name, variable->name);
+        return arena_format(checker->arena, "%s.%s", variable->context.body->name, variable->name);
     return variable->name != NULL      ? variable->name
            : variable->channel != NULL ? variable->channel
                                        : "this";

@@ -126,7 +126,7 @@ static void count_on(struct checker *checker, struct sequence *body,
 static void mark_pass(struct checker *checker, struct sequence *body, struct place place)
 {
     add_evaluation(checker, body,
-                   make_runtime(checker, checker_format(checker, "ST_PASS(%u)", place.line),
+                   make_runtime(checker, arena_format(checker->arena, "ST_PASS(%u)", place.line),
                                 &checker->nothing, place));
 }
 

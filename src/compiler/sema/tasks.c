@@ -79,17 +79,17 @@ static const char *path_of(struct checker *checker, const struct expression *pla
         struct variable *variable = place->variable;
         variable->name = variable->name != NULL
                              ? variable->name
-                             : checker_format(checker, "__%u_event", ++checker->mark);
+                             : arena_format(checker->arena, "__%u_event", ++checker->mark);
         return variable->is_qualified
-                   ? checker_format(checker, "%s.%s", variable->scope_name, variable->name)
+                   ? arena_format(checker->arena, "%s.%s", variable->scope_name, variable->name)
                    : variable->name;
     }
     if (outer != NULL && place->kind == EXPR_MEMBER)
-        return checker_format(checker, "%s.%s", outer, place->variable->name);
+        return arena_format(checker->arena, "%s.%s", outer, place->variable->name);
     if (outer != NULL && place->kind == EXPR_ELEMENT && is_constant(place->operands[1]))
-        return checker_format(checker, "%s[%lld]", outer,
-                              (long long)place->operands[1]->value.integer +
-                                  place->operands[0]->type->first);
+        return arena_format(checker->arena, "%s[%lld]", outer,
+                            (long long)place->operands[1]->value.integer +
+                                place->operands[0]->type->first);
     return NULL;
 }
 

@@ -62,12 +62,13 @@ static const char *library_hint(struct checker *checker, const char *name)
     const char *names = NULL;
     for (size_t i = 0; library_choices[i] != NULL; i++) {
         if (set >> i & 1)
-            names = names == NULL ? library_choices[i]
-                                  : checker_format(checker, "%s or %s", names, library_choices[i]);
+            names = names == NULL
+                        ? library_choices[i]
+                        : arena_format(checker->arena, "%s or %s", names, library_choices[i]);
     }
     return names != NULL
-               ? checker_format(checker, "; a library has it: add %s to libraries: in plc.yaml",
-                                names)
+               ? arena_format(checker->arena,
+                              "; a library has it: add %s to libraries: in plc.yaml", names)
                : "";
 }
 

@@ -20,7 +20,7 @@ static void add_member(struct checker *checker, struct pou *holder, struct wire 
 {
     /* A base has wires of the same numbers. */
     if (holder->unit->extends != NULL)
-        wire->name = checker_format(checker, "%s__%s", wire->name, holder->name);
+        wire->name = arena_format(checker->arena, "%s__%s", wire->name, holder->name);
     struct variable *member =
         variable_new(checker, wire->name, wire->place, STORAGE_MEMBER,
                      wire->is_bool ? TYPE(checker, BOOL) : TYPE(checker, LWORD));
@@ -79,8 +79,8 @@ static void give_type(struct checker *checker, struct wire *wire, struct type *t
               describe_type(type).text);
     /* With a name, it starts from zeros. */
     facts->variable =
-        variable_new(checker, checker_format(checker, "__%u_wire", body->locals.count), wire->place,
-                     STORAGE_LOCAL, type);
+        variable_new(checker, arena_format(checker->arena, "__%u_wire", body->locals.count),
+                     wire->place, STORAGE_LOCAL, type);
     list_add(checker->arena, &body->locals, facts->variable);
 }
 
