@@ -15,7 +15,8 @@ bool bundle_shows_source(const struct bundle_file *file)
 
 const struct bundle_file *bundle_find(const struct bundle *bundle, const char *name)
 {
-    for (size_t i = 0; i < bundle->count; i++) {
+    size_t first = bundle->names.count > 0 ? name_index_find(&bundle->names, 0, name) : 0;
+    for (size_t i = first; i < bundle->count; i++) {
         if (strcmp(bundle->files[i].name, name) == 0)
             return &bundle->files[i];
     }
@@ -30,6 +31,7 @@ const char *bundle_name_after(const struct bundle_file *file, const char *prefix
 void bundle_adopt(struct bundle *bundle, struct bundle_file file)
 {
     bundle->files = array_grow(bundle->files, bundle->count, sizeof *bundle->files);
+    name_index_add(&bundle->names, 0, file.name, (uint32_t)bundle->count);
     bundle->files[bundle->count++] = file;
 }
 
@@ -57,5 +59,6 @@ void bundle_free(struct bundle *bundle)
         free(bundle->files[i].bytes);
     }
     free(bundle->files);
+    name_index_free(&bundle->names);
     *bundle = (struct bundle){0};
 }

@@ -5,6 +5,7 @@
 #include "base/archive_walk.h"
 #include "base/buffer.h"
 #include "base/error.h"
+#include "base/name_index.h"
 #include "base/units.h"
 
 #define BUNDLE_SIZE_LIMIT MIB(256)
@@ -35,6 +36,7 @@ struct bundle_file {
 struct bundle {
     struct bundle_file *files;
     size_t count;
+    struct name_index names; /* where a search begins; empty if the files are borrowed */
 };
 
 /* Copies the bytes, unless a file of that name is there already. */

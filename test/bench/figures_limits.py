@@ -21,6 +21,28 @@ def many(count, **keys):
     return [{"name": f"n{index}", **keys} for index in range(count)]
 
 
+def body(code):
+    return {"main.st": f"PROGRAM Main VAR go : BOOL; END_VAR {code} END_PROGRAM"}
+
+
+def screens(count, elements, **element):
+    one = {"type": "text", "at": [0, 0, 9, 9], **element}
+    return {"services": {"hmi": {"screens": many(count, elements=[one] * elements)}}}
+
+
+def service(name, **keys):
+    return {"services": {name: keys}}
+
+
+def modules(count, **keys):
+    return {"buses": many(count, driver="sim", modules=["Own"] * 64),
+            "modules/Own.yaml": json.dumps({"type": "Own", **keys})}
+
+
+def terminals(count):
+    return [{"terminal": "in", "count": count}]
+
+
 # What is too large, what the refusal must name, and the keys of plc.yaml or else the files. A
 # number stands for a file of that size.
 PROJECTS = [
@@ -38,6 +60,30 @@ PROJECTS = [
     ("17 MiB of retained ones", "16 MiB",
      {"main.st": f"VAR_GLOBAL RETAIN a : ARRAY[1..{17 * MIB}] OF BYTE; END_VAR {EMPTY}"}),
     ("a million brackets", "nest", {"main.st": "PROGRAM Main IF " + "(" * 10**6}),
+    ("8,000,000 marks", "8000000", body(";" * 8 * 10**6)),
+    ("64 MiB of statements", "8000000", body("go := NOT go;\n" * (64 * MIB // 14 - 9))),
+    ("2,000,000 operations", "2000000", body(("go := go" + " OR go" * 1000 + ";\n") * 1000)),
+    ("a chain of 200,000 operators", "2048", body("go := go" + " OR go" * 200_000 + ";")),
+    ("20,000 constants that need each other", "4608", {"main.st": "VAR_GLOBAL CONSTANT " + "".join(
+        f"c{index} : INT := c{index + 1};" for index in range(20_000)) + f"END_VAR {EMPTY}"}),
+    ("1,025 defines", "1024", body("".join(f"{{define d{index}}}" for index in range(1025)))),
+    ("65 MiB of locals", "64 MiB",
+     {"main.st": f"PROGRAM Main VAR_TEMP a : ARRAY[1..{65 * MIB}] OF BYTE; END_VAR END_PROGRAM"}),
+    ("4,097 terminals", "4096", modules(1, inputs=terminals(4097))),
+    ("16 MiB of inputs", "1024 KiB", modules(1, input_bytes=256 * 1024)),
+    ("1,048,576 channels", "1000000", modules(4, inputs=terminals(4096))),
+    ("16,385 wires", "16384", {"buses": many(1, **BUS),
+                               "simulation": {"wires": [{"from": "a", "to": "b"}] * 16385}}),
+    ("20,001 assets", "20000", {"assets": ["assets"],
+                                **{f"assets/{index}.txt": "" for index in range(20_001)}}),
+    ("100,001 points", "100000", service("iec104", listen="127.0.0.1:2404", points=[
+        {"ioa": index + 1, "type": "M_SP_NA_1", "var": "Main.go"} for index in range(100_001)])),
+    ("2,001 topics", "2000", service("mqtt", publish=["Main.go"] * 2001)),
+    ("1,025 histories", "1024", service("history", variables=["Main.go"] * 1025)),
+    ("501 screens", "500", screens(501, 1)),
+    ("5,001 elements on a screen", "5000", screens(1, 5001)),
+    ("51,000 elements", "50000", screens(51, 1000)),
+    ("an expression of 2,001 characters", "2000", screens(1, 1, value="1" + "+1" * 1000)),
     ("a source of 4 GiB", "64 MiB", {"main.st": 4096 * MIB}),
     ("an asset of 4 GiB", "MiB", {"assets": ["big.bin"], "big.bin": 4096 * MIB}),
     ("a plc.yaml of 4 GiB", "16 MiB", {"plc.yaml": 4096 * MIB}),
@@ -57,6 +103,11 @@ REQUESTS = [
     ("1,025 forces", "1024",
      {"command": "force", "values": {f"Main.bytes[{2 * index}]": 1 for index in range(1025)}}),
     ("a watch of 2 MiB", "KiB|MiB", {"command": "watch", "names": ["Main.bytes"]}),
+    ("a watch of 4,096 pieces", "4095",
+     {"command": "watch", "names": [f"Main.bytes[{64 * index}]" for index in range(4096)]}),
+    ("a trace of 65 names", "64",
+     {"command": "trace", "names": [f"Main.bytes[{index}]" for index in range(65)]}),
+    ("a backup of 2 GiB", "GiB|MiB", {"command": "restore", "payload": 2048 * MIB}),
     ("a bundle of 1 GiB", "256 MiB", {"command": "load", "payload": 1024 * MIB}),
     ("a request of 64 MiB", "MiB|KiB", {"command": "x" * (64 * MIB)}),
 ]
@@ -69,6 +120,7 @@ def write_project(folder, contents):
              "plc.yaml": json.dumps({"name": "limit", "sources": ["main.st"], **keys}),
              **{key: value for key, value in contents.items() if "." in key}}
     for name, content in files.items():
+        (folder / name).parent.mkdir(exist_ok=True)
         (folder / name).write_text(content if isinstance(content, str) else "")
         if isinstance(content, int):
             os.truncate(folder / name, content)

@@ -345,6 +345,7 @@ void parse_file(struct syntax *syntax, const struct source_file *file, struct ar
 {
     struct parser *parser = allocate(1, sizeof *parser);
     parser_open(parser, syntax, file, arena, messages);
+    parser_count_ahead(parser);
     parser->lexer.system_events = syntax->system_events;
     parser->token = lexer_next(&parser->lexer);
     parser->next = lexer_next(&parser->lexer);

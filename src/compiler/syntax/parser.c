@@ -4,6 +4,7 @@
 #include "base/suggest.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 const struct attribute *find_attribute(const struct attribute *list, const char *name)
@@ -39,21 +40,40 @@ void parser_close(struct parser *parser)
     buffer_free(&parser->names);
 }
 
-static void count_token(struct parser *parser)
+enum {
+    TOKEN_LIMIT = 8000000 /* about as many as the checks have memory for */
+};
+
+static void refuse_length(struct parser *parser, struct place place)
 {
-    enum {
-        TOKEN_LIMIT = 8000000 /* about as many as the checks have memory for */
-    };
-    if (++parser->syntax->token_count != TOKEN_LIMIT)
-        return;
-    lexer_give_up(&parser->lexer, parser->token.place,
+    lexer_give_up(&parser->lexer, place,
                   "the sources have more words, numbers and marks than the limit of 8000000");
     parser->lexer.messages->is_closed = parser->syntax->is_too_long = true;
 }
 
+void parser_count_ahead(struct parser *parser)
+{
+    size_t count = parser->syntax->token_count;
+    if (count + strlen(parser->lexer.at) < TOKEN_LIMIT)
+        return;
+    struct arena arena = {0};
+    struct messages unheard = {.is_closed = true};
+    struct lexer *scout = allocate(1, sizeof *scout);
+    lexer_open(scout, parser->lexer.place.file, &arena, &unheard);
+    while (count < TOKEN_LIMIT && lexer_next(scout).kind != TOKEN_END)
+        count++;
+    if (count >= TOKEN_LIMIT)
+        refuse_length(parser, lexer_place(scout));
+    lexer_close(scout);
+    free(scout);
+    free(unheard.items);
+    arena_free(&arena);
+}
+
 struct token advance(struct parser *parser)
 {
-    count_token(parser);
+    if (++parser->syntax->token_count == TOKEN_LIMIT)
+        refuse_length(parser, parser->token.place);
     struct token left = parser->token;
     if (parser->unit != NULL && is_word(&left, "ENO") && parser->next.kind != TOKEN_ARROW)
         parser->unit->mentions_eno = true;

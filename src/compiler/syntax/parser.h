@@ -28,6 +28,8 @@ struct parser {
 /* A parser that is zeroed so far. It has no token yet. */
 void parser_open(struct parser *parser, struct syntax *syntax, const struct source_file *file,
                  struct arena *arena, struct messages *messages);
+/* Before the first token. Refuses a file with too many, which is far cheaper than parsing them. */
+void parser_count_ahead(struct parser *parser);
 /* Goes to the first token of a text that was taken out of the file; see lexer_restart(). */
 void parser_restart(struct parser *parser, const char *text, struct place place,
                     const struct anchor *anchors);
