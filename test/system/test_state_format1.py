@@ -19,6 +19,7 @@ import pytest
 
 from daemon_rig import Refused, wait_for
 from state_rig import fetch, load, with_nvram
+from web_rig import Site, Visitor
 
 FORMAT1 = Path(__file__).parent / "format1"
 BUNDLE = FORMAT1 / "meter.plcb"
@@ -97,3 +98,20 @@ def test_the_bundle_is_read_and_runs(rig):
     load(daemon, BUNDLE if IS_NATIVE else rebuilt(rig))
     daemon.set({"Meter.next": True})
     wait_for(lambda: daemon.get("Meter.batch") == 1)
+
+
+def test_its_users_log_in_and_its_journal_goes_on(rig):
+    shutil.copytree(FORMAT1 / "web", rig.state)
+    site = Site(rig)
+    assert [(each["name"], each["role"], each["level"])
+            for each in site.daemon.ask("user", action="list")] == [
+        ("shift", "operator", 3), ("laptop", "engineer", 7)]
+    site.log_in("shift")
+    laptop = Visitor(site, {"Authorization": "Bearer plcd_SyBCHUBMUAEPwEtY5c1dJXevRIfhV5lg"})
+    records = laptop.ask("journal")
+    assert [(each["number"], each["action"]) for each in records] == [
+        (6, "login"), (5, "stop"), (4, "login"), (3, "set"), (2, "user"), (1, "user")]
+    assert records[3] == {
+        "number": 3, "time": "2026-12-24T21:27:42.802Z", "kind": "write", "user": "laptop",
+        "origin": "127.0.0.1", "action": "set", "subject": "plant", "text": "Main.limit=60",
+        "error": None}
