@@ -47,10 +47,11 @@ fuzz:
 fuzz-each: $(FUZZ:%=fuzz-%)
 
 # What it learns stays in the build folder, and so does the input of a finding. The stack is plcc's.
+# Leaks are looked for once, at the end.
 fuzz-%: $(BUILD)/test/fuzz_% $(FUZZ_PLANT)
 	@mkdir -p $(BUILD)/corpus/$*
 	@ulimit -s 131072; $(TEST_ENVIRONMENT) $< $(BUILD)/corpus/$* test/fuzz/corpus/$* -max_len=32768 -len_control=10 \
-		-entropic=0 -mutate_depth=3 \
+		-entropic=0 -detect_leaks=0 -mutate_depth=3 \
 		-max_total_time=$(FUZZ_SECONDS) -timeout=25 -close_fd_mask=2 -artifact_prefix=$(BUILD)/$*- \
 		>$(BUILD)/$*.log 2>&1 || { tail -n 60 $(BUILD)/$*.log; exit 1; }
 	@echo "$*: $$(grep DONE $(BUILD)/$*.log)"

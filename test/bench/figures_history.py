@@ -11,7 +11,7 @@ import struct
 import time
 from statistics import median, quantiles
 
-from harness import HERE, Daemon, Figure, make_bundle, wait_for
+from harness import HERE, Daemon, Figure, free_ports, make_bundle, wait_for
 
 NAMES = [f"Main.waves[{index}]" for index in range(10)]
 POINTS = 1_000_000
@@ -75,30 +75,27 @@ def measure_trends(daemon, port):
 
 
 def measure(folder):
-    with socket.socket() as reservation:
-        reservation.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-        reservation.bind(("127.0.0.1", 0))
-        port = reservation.getsockname()[1]
-        bundle = make_bundle(
-            folder / "project", sources=[str(HERE / "apps/waves.st")],
-            tasks=[{"name": "scan", "period": "250us", "watchdog": "5s", "programs": ["Main"]}],
-            services={"history": {"variables": NAMES, "flush": "1s"}, "modbus_server": {
-                "listen": port, "holding_registers": [{"address": 0, "var": "Main.registers"}]}})
-        with Daemon(folder, bundle) as daemon:
-            daemon.task()
-            start = time.monotonic()
-            while link(daemon)["samples"] < POINTS and daemon.task():
-                time.sleep(0.2)
-            daemon.ask("stop")
-            seconds = time.monotonic() - start
-            made = daemon.ask("status")["tasks"][0]["cycles"] * len(NAMES)
-        with Daemon(folder) as daemon:
-            stored, export_seconds = count_stored(daemon)
-            yield Figure("time for each sample stored", seconds / stored * 1e6, "us",
-                         f"{stored / seconds:,.0f}/s, all that the task made", 100, 0)
-            yield Figure("samples missing after a restart", made - stored, "", f"of {made:,}", 0, 0)
-            yield Figure("bytes for each sample", link(daemon)["bytes"] / stored, "",
-                         "a REAL has 4", decimals=1)
-            yield Figure("an export of them all", export_seconds, "s", "")
-            daemon.ask("start")
-            yield from measure_trends(daemon, port)
+    port, = free_ports(1)
+    bundle = make_bundle(
+        folder / "project", sources=[str(HERE / "apps/waves.st")],
+        tasks=[{"name": "scan", "period": "250us", "watchdog": "5s", "programs": ["Main"]}],
+        services={"history": {"variables": NAMES, "flush": "1s"}, "modbus_server": {
+            "listen": port, "holding_registers": [{"address": 0, "var": "Main.registers"}]}})
+    with Daemon(folder, bundle) as daemon:
+        daemon.task()
+        start = time.monotonic()
+        while link(daemon)["samples"] < POINTS and daemon.task():
+            time.sleep(0.2)
+        daemon.ask("stop")
+        seconds = time.monotonic() - start
+        made = daemon.ask("status")["tasks"][0]["cycles"] * len(NAMES)
+    with Daemon(folder) as daemon:
+        stored, export_seconds = count_stored(daemon)
+        yield Figure("time for each sample stored", seconds / stored * 1e6, "us",
+                     f"{stored / seconds:,.0f}/s, all that the task made", 100, 0)
+        yield Figure("samples missing after a restart", made - stored, "", f"of {made:,}", 0, 0)
+        yield Figure("bytes for each sample", link(daemon)["bytes"] / stored, "",
+                     "a REAL has 4", decimals=1)
+        yield Figure("an export of them all", export_seconds, "s", "")
+        daemon.ask("start")
+        yield from measure_trends(daemon, port)

@@ -9,7 +9,7 @@ import struct
 import time
 from statistics import median
 
-from harness import Daemon, Figure, make_bundle, wait_for
+from harness import Daemon, Figure, free_ports, make_bundle, wait_for
 
 POINTS, EVENTS_PER_CYCLE, ROUNDS, SECONDS = 10_000, 25, 7, 1
 PROGRAM = f"""
@@ -126,20 +126,17 @@ def idle(folder, bundle):
 
 
 def measure(folder):
-    with socket.socket() as reservation:
-        reservation.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-        reservation.bind(("127.0.0.1", 0))
-        port = reservation.getsockname()[1]
-        (folder / "main.st").write_text(PROGRAM)
-        points = [{"ioa": 1, "var": "Main.values", "type": "M_ME_TF_1"}]
-        bundle = make_bundle(
-            folder, sources=["main.st"],
-            tasks=[{"name": "scan", "period": "1ms", "watchdog": "5s"}],
-            services={"iec104": {"listen": f"127.0.0.1:{port}", "points": points}})
-        yield measure_interrogation(folder / "daemon", bundle, port)
-        quiet, busy, rates, missing = zip(*(
-            (idle(folder / "daemon", bundle), *flood(folder / "daemon", bundle, port))
-            for _ in range(ROUNDS)))
+    port, = free_ports(1)
+    (folder / "main.st").write_text(PROGRAM)
+    points = [{"ioa": 1, "var": "Main.values", "type": "M_ME_TF_1"}]
+    bundle = make_bundle(
+        folder, sources=["main.st"],
+        tasks=[{"name": "scan", "period": "1ms", "watchdog": "5s"}],
+        services={"iec104": {"listen": f"127.0.0.1:{port}", "points": points}})
+    yield measure_interrogation(folder / "daemon", bundle, port)
+    quiet, busy, rates, missing = zip(*(
+        (idle(folder / "daemon", bundle), *flood(folder / "daemon", bundle, port))
+        for _ in range(ROUNDS)))
     yield Figure("time for each event delivered", 1e6 / median(rates), "us",
                  f"{median(rates):,.0f}/s of the {EVENTS_PER_CYCLE * 1000:,} offered", 50, 1)
     yield Figure("events that did not come", sum(missing), "", f"in {ROUNDS} rounds", 0, 0)

@@ -4,12 +4,11 @@ The two servers take turns in short rounds under the same client, so that the ma
 both. Each round gives a ratio, and the figure is the median of those.
 """
 import os
-import socket
 import subprocess
 import time
 from statistics import median
 
-from harness import BUILD, HERE, Daemon, Figure, make_bundle, run
+from harness import BUILD, HERE, Daemon, Figure, free_ports, make_bundle, run
 
 ROUNDS = 15
 MILLISECONDS = 200
@@ -80,14 +79,11 @@ def measure_latency(folder, bundle, port):
 
 
 def measure(folder):
-    with socket.socket() as reservation:
-        reservation.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-        reservation.bind(("127.0.0.1", 0))
-        port = reservation.getsockname()[1]
-        bundle = make_bundle(
-            folder / "project", sources=[str(HERE / "apps/registers.st")],
-            tasks=[{"name": "scan", "period": "1ms", "cpu": SERVER_CPU, "programs": ["Main"]}],
-            services={"modbus_server": {
-                "listen": port, "holding_registers": [{"address": 0, "var": "Main.registers"}]}})
-        yield from measure_rates(folder, bundle, port)
-        yield from measure_latency(folder, bundle, port)
+    port, = free_ports(1)
+    bundle = make_bundle(
+        folder / "project", sources=[str(HERE / "apps/registers.st")],
+        tasks=[{"name": "scan", "period": "1ms", "cpu": SERVER_CPU, "programs": ["Main"]}],
+        services={"modbus_server": {
+            "listen": port, "holding_registers": [{"address": 0, "var": "Main.registers"}]}})
+    yield from measure_rates(folder, bundle, port)
+    yield from measure_latency(folder, bundle, port)

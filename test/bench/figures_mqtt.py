@@ -2,12 +2,11 @@
 import getpass
 import os
 import shutil
-import socket
 import subprocess
 import time
 from statistics import quantiles
 
-from harness import Daemon, Figure, make_bundle, wait_for, write_yaml
+from harness import Daemon, Figure, free_ports, make_bundle, wait_for, write_yaml
 
 COUNT = 2000
 SECONDS = 3
@@ -39,8 +38,7 @@ def observe(folder, count, qos):
 
 
 def measure(folder):
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
+    port, = free_ports(1)
     write_yaml(folder / "plcd.yaml", {"services": {"mqtt": {"broker": f"127.0.0.1:{port}",
                                                             "id": "bench"}}})
     (folder / "main.st").write_text(SOURCE)

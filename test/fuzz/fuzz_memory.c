@@ -124,7 +124,7 @@ void target_try(struct input input)
     uint64_t bindings = plant->controller->bindings;
     plant_turn();
     ask_without_waiting("{\"command\": \"status\", \"details\": true}");
-    ask_without_waiting("{\"command\": \"log\"}");
+    ask_without_waiting("{\"command\": \"log\", \"lines\": 4}");
     plant_turn();
     if (plant->controller->bindings == bindings && instance_is_alive(instance)) {
         undo(&changes);

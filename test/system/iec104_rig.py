@@ -6,6 +6,7 @@ import struct
 import subprocess
 import time
 
+import pytest
 from scapy.contrib.scada import iec104
 
 from daemon_rig import PATIENCE, task, wait_for
@@ -242,3 +243,11 @@ def complaints(streams, path):
                    "_ws.col.Info")
     assert len(rows) == sum(map(len, streams))
     return [row for row in rows if not row[0] or row[1] or row[2] or "<ERR" in row[3]]
+
+
+@pytest.fixture(scope="module")
+def streams(tmp_path_factory):
+    """Takes what stations have sent. tshark judges it all after the module's last test."""
+    streams = []
+    yield streams
+    assert not complaints(streams, tmp_path_factory.mktemp("capture") / "all.pcap")

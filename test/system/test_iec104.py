@@ -13,6 +13,8 @@ from iec104_rig import (CONFIRMED, COUNTERS, DEACTIVATED, DEACTIVATION, NEGATIVE
                         time_of)
 from modbus_server_rig import compile_st
 
+pytest_plugins = ["iec104_rig"]
+
 DENIED = CONFIRMED | NEGATIVE
 FLAG = [point(1, "Main.flag", "M_SP_TB_1")]
 COUNT = [point(1, "Main.count", "M_ME_TE_1")]
@@ -23,13 +25,6 @@ FAST = {"tasks": [task(period="500us")]}
 @pytest.fixture(scope="module")
 def application(tmp_path_factory):
     return compile_st(APPS / "bay.st", tmp_path_factory.mktemp("bay"))
-
-
-@pytest.fixture(scope="module")
-def streams(tmp_path_factory):
-    streams = []
-    yield streams
-    assert not complaints(streams, tmp_path_factory.mktemp("capture") / "all.pcap")
 
 
 @pytest.fixture

@@ -9,8 +9,10 @@ import pytest
 
 from daemon_rig import BUILD, task, wait_for
 from iec104_rig import (CONFIRMED, DEACTIVATED, DEACTIVATION, NEGATIVE, STATION, TERMINATED,
-                        Station, complaints, point, time_fields, time_of)
+                        Station, point, time_fields, time_of)
 from st_values import FIXTURES
+
+pytest_plugins = ["iec104_rig"]
 
 DENIED = CONFIRMED | NEGATIVE
 TABLE = [point(500, "Main.flag", "M_SP_NA_1"), point(14, "Main.latch", "C_SC_NA_1")]
@@ -35,13 +37,6 @@ def applications(tmp_path_factory):
                             *sources[name]], check=True)
         return (folder / name).read_bytes()
     return build
-
-
-@pytest.fixture(scope="module")
-def streams(tmp_path_factory):
-    streams = []
-    yield streams
-    assert not complaints(streams, tmp_path_factory.mktemp("capture") / "all.pcap")
 
 
 @pytest.fixture
