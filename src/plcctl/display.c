@@ -175,10 +175,13 @@ static void show_services(const json_t *services)
 {
     for (size_t i = 0; i < json_array_size(services); i++) {
         const json_t *service = json_array_get(services, i);
+        const json_t *links = json_object_get(service, "links");
         putchar('\n');
-        show_service_table(json_text_at(service, "name"), json_object_get(service, "links"));
+        show_service_table(json_text_at(service, "name"), links);
         if (!truth_at(service, "started"))
             puts("did NOT start");
+        else if (json_array_size(links) == 0)
+            puts("started");
     }
 }
 
