@@ -4,15 +4,14 @@ set -eu
 
 build_packages="gcc make libc6-dev libev-dev libyaml-dev libsqlite3-dev libjansson-dev
     libsodium-dev libdw-dev libmodbus-dev libmicrohttpd-dev libexpat1-dev libjs-dygraphs scdoc
-    libmosquitto-dev"
+    libmosquitto-dev autoconf"
 # gcc brings the sanitizers' libraries with it.
-test_packages="libcmocka-dev python3-pytest python3-pytest-xdist autoconf rt-tests valgrind
+test_packages="libcmocka-dev python3-pytest python3-pytest-xdist rt-tests valgrind
     util-linux iproute2 mount e2fsprogs mbpoll python3-pymodbus python3-serial python3-serial-asyncio
     openssh-client openssh-server pkgconf systemd chromium chromium-driver python3-selenium
     fonts-dejavu-core python3-prometheus-client openssl curl mosquitto python3-paho-mqtt
     python3-scapy tshark gdb clang libclang-rt-dev"
-package_packages="autoconf build-essential debhelper lintian debootstrap systemd-container
-    python3-pytest"
+package_packages="build-essential debhelper lintian debootstrap systemd-container python3-pytest"
 lint_packages="clang-format clang-tidy flake8 mypy shellcheck eslint node-typescript"
 # For make check-cross. Each library that the build needs is added once for each CPU.
 cross_cpus="arm64 armhf"
