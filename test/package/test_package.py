@@ -18,7 +18,7 @@ ARCHITECTURE = run("dpkg", "--print-architecture").stdout.strip()
 VERSION = run("dpkg-parsechangelog", "--show-field=Version", cwd=ROOT).stdout.strip()
 RUNTIME, TOOLS = (f"{name}_{VERSION}_{ARCHITECTURE}.deb" for name in ("plcd", "plcd-dev"))
 INSTALL = ["apt-get", "install", "--yes", "--no-install-recommends"]
-PEERS = ["curl", "gdb", "mosquitto"]
+PEERS = ["curl", "gdb", "mosquitto", "iproute2", "iputils-arping"]
 HIGH = {"Tank.high": 71.5}
 
 
@@ -54,6 +54,16 @@ def journal(box, *options):
     return box.run("journalctl", "--unit=plcd", "--output=cat", *options).stdout
 
 
+def last_block(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(), re.S)[-1]
+
+
+def add_rights(box, page):
+    box.path("/etc/systemd/system/plcd.service.d").mkdir(exist_ok=True)
+    box.path("/etc/systemd/system/plcd.service.d/rights.conf").write_text(last_block(page, "ini"))
+    box.run("systemctl", "daemon-reload")
+
+
 def test_lintian_has_no_complaint():
     run("lintian", "--allow-root", "--pedantic", "--fail-on=error,warning,pedantic",
         BUILD / "deb" / RUNTIME, BUILD / "deb" / TOOLS)
@@ -65,7 +75,7 @@ def test_the_runtime_installs_and_starts_with_no_compiler_or_interpreter(box):
         "active", "enabled", "SAFE: no application is loaded"]
     for program in "cc", "gcc", "plcc", "python3", "node":
         box.run("sh", "-c", f"command -v {program}", status=127)
-    box.run("systemd-analyze", "security", "--threshold=30", "plcd")
+    box.run("systemd-analyze", "security", "--threshold=24", "plcd")
 
 
 def test_only_members_of_the_group_reach_the_controller(box):
@@ -197,7 +207,6 @@ REACH = """PROGRAM Main VAR own, mounted : WORD; listens, addressed : BOOL; END_
 def test_a_program_reaches_the_host_with_the_rights_that_the_manual_adds(box):
     """The container shares its clock with this machine, so that is not set."""
     def reach():
-        box.run("systemctl", "daemon-reload")
         box.run("systemctl", "restart", "plcd")
         wait_for(lambda: (box.plcctl("status", status=None) or {}).get("mode") == "RUN")
         wait_for(lambda: box.plcctl("status")["tasks"][0]["cycles"] > 0)
@@ -214,9 +223,7 @@ def test_a_program_reaches_the_host_with_the_rights_that_the_manual_adds(box):
     box.plcctl("load", "/srv/reach")
     assert reach() == {"own": 1, "mounted": 0, "listens": True, "addressed": False}
     assert "clock_settime" not in box.unit("SystemCallFilter")
-    rights = re.search(r"```ini\n(.*?)```", (ROOT / "docs/system.md").read_text(), re.S)[1]
-    box.path("/etc/systemd/system/plcd.service.d").mkdir(exist_ok=True)
-    box.path("/etc/systemd/system/plcd.service.d/rights.conf").write_text(rights)
+    add_rights(box, "system.md")
     assert reach() == {"own": 1, "mounted": 1, "listens": True, "addressed": True}
     assert {"clock_settime", "openat"} <= set(box.unit("SystemCallFilter").split())
     assert {"cap_sys_time", "cap_sys_nice"} <= set(box.unit("AmbientCapabilities").split())
@@ -264,6 +271,38 @@ def test_the_service_can_be_a_unit_of_a_pair(box):
     restart(box, standby={"unit": "A", "secret_file": "pair.secret", "start_wait": "200ms",
                           "links": [{"listen": "127.0.0.1:7401", "peer": "127.0.0.1:7402"}]})
     assert box.plcctl("standby")["role"] == "primary"
+
+
+def test_the_hook_of_the_manual_moves_an_address_with_the_rights_that_it_adds(box):
+    def has_address():
+        return "198.51.100.10/24" in box.run("ip", "address", "show", "eth0").stdout
+
+    def announcements():
+        return json.loads(box.run("ip", "-json", "-statistics", "link", "show", "plant")
+                          .stdout)[0]["stats64"]["rx"]["packets"]
+
+    box.run("ip", "link", "add", "eth0", "type", "veth", "peer", "name", "plant")
+    for end in "eth0", "plant":
+        # Too small for IPv6, so only the hook sends anything.
+        box.run("ip", "link", "set", end, "mtu", "1000", "up")
+    box.path("/etc/plcd/plcd.yaml").write_text(
+        "standby:\n  unit: A\n  secret_file: pair.secret\n  start_wait: 200ms\n"
+        "  links: [{listen: 127.0.0.1:7401, peer: 127.0.0.1:7402}]\n"
+        + last_block("standby.md", "yaml"))
+    box.run("systemctl", "restart", "plcd")
+    wait_for(lambda: "the hook for primary has failed" in journal(box))
+    assert (has_address(), announcements()) == (False, 0)
+
+    add_rights(box, "standby.md")
+    box.run("systemctl", "restart", "plcd")
+    wait_for(announcements)
+    assert has_address()
+
+    # A plcd that is killed runs no hook, and this one is kept from starting again.
+    box.path("/etc/plcd/plcd.yaml").write_text("mistake: true\n")
+    box.run("systemctl", "kill", "--kill-whom=main", "--signal=KILL", "plcd")
+    wait_for(lambda: not has_address())
+    restart(box)
 
 
 def test_every_installed_example_passes_its_scenarios(box):
