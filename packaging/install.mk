@@ -39,7 +39,10 @@ installed = $(patsubst $(BUILD)/%,%,$(1))
 EXECUTABLES = $(PROGRAMS) $(HELPERS)
 OTHER_FILES = $(DRIVERS) $(SERVICES) $(DATA) $(EXTRAS)
 
-install: all $(EXTRAS) $(if $(SCDOC),$(MAN_PAGES))
+# So that `sudo make install` leaves nothing in $(BUILD) that only root could remove.
+all: $(EXTRAS) $(if $(SCDOC),$(MAN_PAGES))
+
+install: all
 	@$(if $(SCDOC),,echo 'scdoc is not installed, so the man pages are left out' >&2)
 	@for file in $(call installed,$(EXECUTABLES)); do \
 		install -D -m 755 $(BUILD)/$$file "$(DESTDIR)$(prefix)/$$file" || exit; done

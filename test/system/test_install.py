@@ -34,7 +34,9 @@ def test_an_installation_works_without_the_tree_and_wherever_it_is_moved(desk):
     assert "-DCONFIGURED" in desk.run("make").stdout
     assert not prefix.exists()
 
+    built = files_under(desk.folder)
     desk.run("make", "install")
+    assert files_under(desk.folder) == built, "under sudo, these would belong to root"
     desk.run("make", "install", f"DESTDIR={stage}")
     assert {"bin/plcd", "bin/plcctl", "include/plc/hal.h", "share/man/man8/plcd.8",
             "share/bash-completion/completions/plcctl", "share/plcd/library/control/pid.st",
