@@ -63,6 +63,10 @@ EMULATED_TESTS := $(addprefix test/system/,cross_checks.py test_st_values.py tes
 	test_modbus_server_tcp.py test_modbus_server_serial.py test_modbus_server_map.py \
 	test_library_fastwel.py test_library_codesys3.py test_library_microdat.py test_library_microdat_reals.py \
 	test_library_control.py test_system_handles.py test_system_links.py)
+# The scripts above put a library of their own in the place of the one that these preload.
+PRELOADING_TESTS := $(addprefix --deselect=test/system/, \
+	test_library_fastwel.py::test_a_slow_disk_trips_no_short_watchdog_and_hides_no_file \
+	test_system_handles.py::test_a_stop_lets_a_port_send_what_it_still_has)
 
 check-emulated: CHOSEN_TESTS := $(UNIT_TESTS:$(BUILD)/%=$(EMULATED)/%)
 # Without the CC that make would pass on, which is not for this machine's plcctl.
@@ -71,5 +75,5 @@ check-emulated: TEST_ENVIRONMENT = CC= PLCD_BUILD=$(abspath $(EMULATED)) PLCD_CP
 check-emulated: emulated
 	$(run_unit_tests)
 	@grep -h -A1 '^\[ REASON' $(CHOSEN_TESTS:=.log)
-	$(TEST_ENVIRONMENT) $(PYTHON) -m pytest $(EMULATED_TESTS) --numprocesses=$(PYTEST_JOBS) \
-		--maxprocesses=8 $(PYTEST_FLAGS)
+	$(TEST_ENVIRONMENT) $(PYTHON) -m pytest $(EMULATED_TESTS) $(PRELOADING_TESTS) \
+		--numprocesses=$(PYTEST_JOBS) --maxprocesses=8 $(PYTEST_FLAGS)
