@@ -194,6 +194,18 @@ static void check_rebinding(struct checker *checker, struct sequence *statements
                        bind_reference(checker, node->right, reference->type));
 }
 
+/* A bit string would take the BOOL, and lose all its other bits. */
+static struct destination check_switched(struct checker *checker, const struct node *node)
+{
+    struct destination target = check_destination(checker, node);
+    if (target.type == NULL || is_error(target.type) || target.type->class == TYPE_BOOL)
+        return target;
+    ERROR(checker, node->place, "only a BOOL can be switched on or off, not %s%s",
+          describe_type(target.type).text,
+          target.type->class == TYPE_INTEGER ? "; name one of its bits, as in x.0" : "");
+    return (struct destination){{.kind = MEANS_ERROR}, &checker->error, .place = node->place};
+}
+
 static struct expression *check_set_or_reset(struct checker *checker, struct sequence *statements,
                                              const struct node *node)
 {
@@ -201,7 +213,7 @@ static struct expression *check_set_or_reset(struct checker *checker, struct seq
     struct type *truth = TYPE(checker, BOOL);
     struct expression *condition =
         hold_value(checker, statements, check_as(checker, node->right, truth));
-    store_into(checker, &body, check_destination(checker, node->left),
+    store_into(checker, &body, check_switched(checker, node->left),
                make_integer(checker, truth, node->text[0] == 'S', node->place));
     add_if(checker, statements, placed_at(checker, condition, node->place), &body);
     return condition;
@@ -233,7 +245,8 @@ struct expression *check_assignment(struct checker *checker, struct sequence *st
         check_rebinding(checker, statements, node);
         return make_nothing(checker, node->place);
     }
-    struct destination target = check_destination(checker, node->left);
+    struct destination target =
+        (node->is_coil ? check_switched : check_destination)(checker, node->left);
     struct type *type = target.type;
     if (target.wire != NULL) {
         store_in_wire(checker, statements, target.wire, check_value(checker, node->right, NULL));

@@ -48,6 +48,8 @@ struct wire {
     bool is_memory;                 /* it is read before it is written, so it must last */
     const struct clause *source;    /* that writes it */
     const struct node *destination; /* a variable that it leads to, for literals; or NULL */
+    /* Without one: variables that it meets in an operator, and that its result leads to. */
+    const struct node *kin[2];
     struct wire *next;
 
     /* The checker's. It may also add to the name. */
@@ -60,6 +62,7 @@ struct node {
     enum token_kind mark : 8; /* the operator; TOKEN_ARROW in an output argument */
     uint16_t height;
     bool is_negated; /* NOT Q => x */
+    bool is_coil;    /* an assignment that only a BOOL can take */
     struct place place;
     const char *text;
     union {
@@ -84,7 +87,8 @@ enum clause_kind {
     CLAUSE_LABEL,
     CLAUSE_JUMP,
     /* A block of LD or FBD. The subject is a call whose outputs, the result among them, go to
-     * wires. If it calls an instance, the label is the type or the method that is drawn. */
+     * wires; the first may be open. If it calls an instance, the label is the type or the method
+     * that is drawn. */
     CLAUSE_BOX,
     /* The body counts if the subject, which a step of a chart names, is of that kind. */
     CLAUSE_IF_ACTION,
@@ -238,6 +242,8 @@ struct syntax {
 void parse_file(struct syntax *syntax, const struct source_file *file, struct arena *arena,
                 struct messages *messages);
 
+/* What tells the actions of a chart apart, in any letter case. */
+const char *spell_variable(struct arena *arena, const struct node *node);
 /* The member of `pou` by which the chart of `unit` controls the action of that name. */
 const char *name_control(struct arena *arena, const struct unit *pou, const struct unit *unit,
                          const char *subject);
