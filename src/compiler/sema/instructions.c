@@ -2,6 +2,8 @@
  * it has the types, conversions and literals of the same expression in Structured Text. */
 #include "compiler/sema/junctions.h"
 
+#include <string.h>
+
 enum {
     CHAIN_LIMIT = 16 /* operators in one expression, so that the recursion stays shallow */
 };
@@ -13,6 +15,7 @@ struct machine {
     uint32_t chain;
     bool is_reached; /* from the instruction above */
     bool follows_call;
+    bool is_unused; /* the result was loaded or computed for the next instruction alone */
 };
 
 static struct node *node_of(struct machine *machine, enum node_kind kind, struct place place,
@@ -265,15 +268,32 @@ static void transfer(struct machine *machine, const struct instruction *instruct
         machine->is_reached = false;
 }
 
+/* After "LD x", "MAX(a, b)" looks as if it took x, as "MAX a, b" does. */
+static void load(struct machine *machine, const struct instruction *instruction)
+{
+    const struct node *operand = instruction->operand;
+    if (machine->is_unused && operand->kind == NODE_CALL && operand->right != NULL &&
+        operand->right->text == NULL && strcmp(instruction->word, "LD") != 0 &&
+        strcmp(instruction->word, "LDN") != 0) {
+        ERROR(machine->checker, instruction->place,
+              "a call with parentheses does not take the current result, which would be lost; "
+              "leave them out");
+        operand = node_of(machine, NODE_BROKEN, operand->place, NULL, NULL);
+    }
+    discard(machine);
+    replace(machine, negated(machine, operand, instruction->is_negated));
+}
+
 static void execute(struct machine *machine, struct instruction *instruction)
 {
-    switch (feeds_block(machine->checker, instruction) ? IL_INPUT : instruction->kind) {
+    enum instruction_kind kind =
+        feeds_block(machine->checker, instruction) ? IL_INPUT : instruction->kind;
+    switch (kind) {
     case IL_LABEL:
         place_label(machine, instruction);
         break;
     case IL_LOAD:
-        discard(machine);
-        replace(machine, negated(machine, instruction->operand, instruction->is_negated));
+        load(machine, instruction);
         break;
     case IL_STORE:
         store(machine, instruction);
@@ -296,6 +316,9 @@ static void execute(struct machine *machine, struct instruction *instruction)
     default:
         transfer(machine, instruction);
     }
+    machine->is_unused = kind == IL_NOT || kind == IL_OPERATOR ||
+                         (kind == IL_LOAD && instruction->operand->kind != NODE_CALL &&
+                          instruction->operand->kind != NODE_BROKEN);
 }
 
 void check_instructions(struct checker *checker, struct sequence *statements,
