@@ -45,6 +45,13 @@ TEXTS = {
         TRANSITION FROM Ping TO Pong := TRUE; END_TRANSITION
         TRANSITION FROM Pong TO Ping := TRUE; END_TRANSITION END_ACTION""",
                                                             {"x": [0, 1, 0, 1, 1, 1, 0, 1]}),
+    "a_reset_in_one_chart_clears_what_another_has_stored": ("""
+        INITIAL_STEP Off: Count(S); x(SL, T#1h); END_STEP STEP On: Inner(P); END_STEP
+        TRANSITION FROM Off TO On := a; END_TRANSITION
+        TRANSITION FROM On TO Off := b; END_TRANSITION
+        ACTION Count: n := n + 1; END_ACTION
+        ACTION Inner: INITIAL_STEP Clear: Count(R); x(R); END_STEP END_ACTION""", {
+        "n": [1, 2, 2, 2, 3, 4, 5, 5], "x": [1 - each for each in A]}),
     "two_networks_see_each_other_a_cycle_later": (TOGGLE % ("", "") + """
         INITIAL_STEP Wait: END_STEP STEP Follow: END_STEP
         TRANSITION FROM Wait TO Follow := On.X; END_TRANSITION
@@ -179,6 +186,15 @@ MISTAKES = [
     ("STEP ¦A: END_STEP", "Main, step A: this chart has no initial step"),
     (ONE % "" + "STEP ¦a: END_STEP", "Main has a step named a already"),
     (ONE % "" + "STEP ¦B: END_STEP", "warning: Main, step B: no transition leads to this step"),
+    (ONE % "" + "STEP ¦B: END_STEP TRANSITION FROM B TO B := TRUE; END_TRANSITION",
+     "warning: Main, step B: this step's network has no initial step"),
+    (ONE % "lamp(S); THIS^.¦lamp(R);", "an action under another name in line 2"),
+    ("VAR v : ARRAY[0..1] OF BOOL; END_VAR " + ONE % "v[0]; v[1]; v[2 ¦- 1];", "another name"),
+    ("VAR m AT %MX0.1 : BOOL; END_VAR " + ONE % "%MX0.0; m; ¦%MX0.1;", "under another name"),
+    ("VAR v : ARRAY[0..1] OF BOOL; END_VAR " + ONE % "v[¦n];",
+     "warning: Main, step A: if the index changes while this action is on"),
+    (ONE % "horn;" + "END_PROGRAM VAR_GLOBAL horn : BOOL; END_VAR FUNCTION_BLOCK Other|" +
+     ONE % "¦horn;", "warning: Other, step A: this variable is an action in Main too"),
     ("INITIAL_STEP ¦lamp: END_STEP", "Main has a variable, action or transition named lamp"),
     ("INITIAL_STEP A: lamp(N);|¦STEP B: END_STEP", 'expected END_STEP, not "STEP"'),
     ("INITIAL_STEP A ¦lamp(N); END_STEP", 'expected ":"'),
@@ -240,6 +256,12 @@ REFUSED = [
      ", transition 6: this transition has no condition"),
     (changed(lambda sheet, _, go, *__: sheet.jump(go, "Offf")), "",
      ', jumpStep 6: there is no step "Offf"; did you mean "Off"?'),
+    (changed(lambda sheet, off, *_: sheet.jump(sheet.transition(sheet.add(
+        "simultaneousConvergence", off, linked(None)), "a"), "On")), "",
+     ", simultaneousConvergence 6: nothing is linked to one of its inputs"),
+    (changed(lambda sheet, off, *_: sheet.jump(sheet.transition(sheet.add(
+        "simultaneousConvergence", [off, sheet.add("selectionDivergence")]), "a"), "On")), "",
+     ", selectionDivergence 6: no step or transition comes before this"),
     (changed(lambda sheet, *_: sheet.add("actionBlock")), "",
      ", actionBlock 6: these actions hang on no step"),
     (changed(lambda sheet, *_: sheet.add("actionBlock", sheet.read("a"))), "",

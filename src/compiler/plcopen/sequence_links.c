@@ -53,6 +53,9 @@ static void find_sources(struct linker *linker, struct figure *figure)
     XML_EACH(point, figure->xml, "connectionPointIn") {
         XML_EACH(connection, point, "connection")
             add_source(linker, figure, SCOPE_IDS, xml_attribute(connection, "refLocalId"));
+        if (figure->kind == FIGURE_PARALLELS_END && xml_child(point, "connection") == NULL)
+            COMPLAIN(linker, figure,
+                     "nothing is linked to one of its inputs, so that branch would never end");
     }
 }
 
@@ -114,6 +117,9 @@ static void search(struct linker *linker, struct figure *searcher, const char *t
             continue;
         if (depth == NESTING_LIMIT)
             COMPLAIN(linker, searcher, TOO_DEEP);
+        else if (source->kind > FIGURE_ACTIONS && source->source_count == 0 &&
+                 !linker->drawing->chart->is_damaged)
+            COMPLAIN(linker, source, "no step or transition comes before this");
         else if (lets_pass(source->kind, searcher->kind))
             search(linker, searcher, target, source, depth + 1);
         else if (!join(linker, searcher, target, source))

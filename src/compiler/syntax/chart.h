@@ -112,11 +112,14 @@ struct node *compose_step_member(struct parser *parser, const struct chart_step 
 
 /* ---- writers.c ---- */
 
-const char *spell_variable(struct arena *arena, const struct node *node);
 /* Adds the spelling of each variable that the statements assign. The caller frees the index. */
 void find_assigned(struct arena *arena, const struct clause *list, struct name_index *writers);
 /* The same for all of a POU, with what more than one of its charts has as an action. */
 void find_writers(struct arena *arena, const struct unit *pou, struct name_index *writers);
 bool is_assigned(const struct name_index *writers, const char *spelling);
+/* Whether a step has it with that qualifier: in the POU's own chart for `number` 0, and otherwise
+ * in that of its member of that number. */
+bool is_associated(const struct name_index *writers, uint32_t number, enum qualifier qualifier,
+                   const char *spelling);
 
 #endif

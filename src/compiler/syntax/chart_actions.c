@@ -100,6 +100,13 @@ static void set_durations(const struct controller *controller, const struct acti
     }
 }
 
+static const char *name_block(struct parser *parser, const char *control, enum qualifier qualifier)
+{
+    char text[64];
+    snprintf(text, sizeof text, "%s_%s", control, qualifier_name(qualifier));
+    return arena_text(parser->lexer.arena, text);
+}
+
 /* Adds the block for one qualifier, and returns its output; NULL if no step has that qualifier. */
 static struct node *qualify(const struct controller *controller, const struct action *action,
                             enum qualifier qualifier)
@@ -111,8 +118,7 @@ static struct node *qualify(const struct controller *controller, const struct ac
     if (flags.size == 0)
         return NULL;
     char text[64];
-    snprintf(text, sizeof text, "%s_%s", action->control, qualifier_name(qualifier));
-    const char *block = arena_text(parser->lexer.arena, text);
+    const char *block = name_block(parser, action->control, qualifier);
     snprintf(text, sizeof text, "__SFC_%s",
              qualifier_name(qualifier == QUALIFIER_P1 ? QUALIFIER_P : qualifier));
     declare_for_chart(parser, controller->pou, block, arena_text(parser->lexer.arena, text), place);
@@ -209,6 +215,35 @@ static bool has_qualifier(const struct action *action, enum qualifier qualifier)
     return false;
 }
 
+/* Each of a POU's charts has a control of its own for an action, and R must clear them all. */
+static void reset_other_charts(const struct controller *controller, const struct action *action,
+                               const struct name_index *writers)
+{
+    static const enum qualifier storing[] = {QUALIFIER_S, QUALIFIER_SD, QUALIFIER_DS, QUALIFIER_SL};
+    struct parser *parser = controller->parser;
+    const struct unit *pou = controller->pou;
+    struct place place = action->subject->place;
+    struct clauses code = {0};
+    uint32_t number = 0;
+    for (const struct unit *unit = pou; unit != NULL;
+         unit = number++ == 0 ? pou->members : unit->next) {
+        bool is_other = unit->chart != NULL && unit->chart != controller->chart;
+        for (size_t i = 0; is_other && i < PLC_COUNT(storing); i++) {
+            if (!is_associated(writers, number, storing[i], action->spelling))
+                continue;
+            const char *block = name_block(
+                parser, name_control(parser->lexer.arena, pou, unit, action->spelling), storing[i]);
+            clauses_add(&code, compose_assignment(parser, member(controller, action, block, "R"),
+                                                  compose_bool(parser, true, place)));
+            clauses_add(&code, compose_call(parser, compose_name(parser, block, place)));
+        }
+    }
+    if (code.first != NULL)
+        clauses_add(
+            controller->code,
+            compose_if(parser, member(controller, action, action->control, "R"), code.first));
+}
+
 /* What tidies up after a step runs before what begins the next. */
 static void run_actions(const struct controller *controller, const struct action *actions,
                         size_t count)
@@ -273,8 +308,11 @@ void lower_actions(struct parser *parser, struct unit *pou, struct unit *unit,
         qsort(actions, count, sizeof *actions, compare_actions);
     run_step_actions(&controller);
     for (const struct action *action = actions; action < actions + count; action++) {
+        bool is_shared = is_assigned(writers, action->spelling);
         control(&controller, action);
-        drive_variable(&controller, action, is_assigned(writers, action->spelling));
+        if (is_shared && has_qualifier(action, QUALIFIER_R))
+            reset_other_charts(&controller, action, writers);
+        drive_variable(&controller, action, is_shared);
     }
     run_actions(&controller, actions, count);
     for (uint32_t i = 0; i < count; i++)

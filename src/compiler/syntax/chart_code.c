@@ -131,10 +131,21 @@ static void check_starts(const struct lowering *lowering)
     if (!has_initial)
         add_error(lowering->messages, chart->steps != NULL ? chart->steps->place : chart->place,
                   "this chart has no initial step, so it would never start");
+    bool *has_beginning = allocate(chart->step_count + 1, sizeof(bool)); /* by leader */
     for (const struct chart_step *step = chart->steps; has_initial && step; step = step->next) {
         if (!step->is_initial && !lowering->is_entered[step->index])
             add_warning(lowering->messages, step->place, "no transition leads to this step");
+        has_beginning[leader_of(lowering, step->index)] |=
+            step->is_initial || !lowering->is_entered[step->index];
     }
+    for (const struct chart_step *step = chart->steps; has_initial && step; step = step->next) {
+        bool *is_known = &has_beginning[leader_of(lowering, step->index)];
+        if (!*is_known)
+            add_warning(lowering->messages, step->place,
+                        "this step's network has no initial step, so it never starts");
+        *is_known = true;
+    }
+    free(has_beginning);
 }
 
 static struct node *and_then(struct parser *parser, struct node *left, struct node *right)

@@ -6,6 +6,7 @@
 enum {
     SCOPE_ASSIGNED,
     SCOPE_ASSOCIATED,
+    SCOPE_QUALIFIED, /* and on: one for each qualifier of each of the POU's bodies */
 };
 
 struct finder {
@@ -75,6 +76,11 @@ void find_assigned(struct arena *arena, const struct clause *list, struct name_i
     }
 }
 
+static uint32_t scope_of(uint32_t number, enum qualifier qualifier)
+{
+    return SCOPE_QUALIFIED + number * QUALIFIER_COUNT + qualifier;
+}
+
 static void search_unit(struct arena *arena, const struct unit *unit, uint32_t number,
                         struct name_index *writers)
 {
@@ -85,6 +91,7 @@ static void search_unit(struct arena *arena, const struct unit *unit, uint32_t n
     for (const struct association *each = unit->chart->associations; each; each = each->next) {
         const char *spelling = spell_variable(arena, each->subject);
         uint32_t first = name_index_add(writers, SCOPE_ASSOCIATED, spelling, number);
+        name_index_add(writers, scope_of(number, each->qualifier), spelling, 0);
         if (first != NAME_ABSENT && first != number)
             name_index_add(writers, SCOPE_ASSIGNED, spelling, 0);
     }
@@ -101,4 +108,10 @@ void find_writers(struct arena *arena, const struct unit *pou, struct name_index
 bool is_assigned(const struct name_index *writers, const char *spelling)
 {
     return name_index_find(writers, SCOPE_ASSIGNED, spelling) != NAME_ABSENT;
+}
+
+bool is_associated(const struct name_index *writers, uint32_t number, enum qualifier qualifier,
+                   const char *spelling)
+{
+    return name_index_find(writers, scope_of(number, qualifier), spelling) != NAME_ABSENT;
 }
