@@ -116,6 +116,22 @@ def modifiers_on_variables(sheet):
     sheet.down().write(sheet.read("WORD#16#FF"), "mask", negated=True)
 
 
+@case("FBD", "wide : LWORD; tenth : LREAL := 0.1; sum : LREAL; few : BYTE;"
+      "high, same, exact : BOOL",
+      high=A, same=A, exact=A, few=[0x40, 0x80, 0x80, 0x80, 0x40, 0x80])
+def a_block_of_literals_takes_its_type_from_further_on(sheet):
+    def choice(first, second):
+        return sheet.down().block("SEL", G="a", IN0=first, IN1=second)
+
+    bit = sheet.block("SHL", IN="1", N=choice("0", "40"))
+    sheet.write(sheet.block("OR", IN1="LWORD#0", IN2=bit), "wide")
+    sheet.down().write(sheet.read("wide.40"), "high")
+    sheet.write(sheet.block("EQ", IN1=choice("0.3", "0.1"), IN2="tenth"), "same")
+    sheet.write(sheet.block("ADD", IN1=sheet.block("ABS", IN=choice("0.3", "0.1")), IN2="0"), "sum")
+    sheet.down().write(sheet.read("sum = tenth"), "exact")
+    sheet.write(sheet.block("ROR", IN=choice("16#80", "16#01"), N="1"), "few")
+
+
 def called(kind):
     return added("fbdcalltype", tag("CallType", kind))
 
@@ -182,6 +198,10 @@ SLIPS = [
     (lambda s: s.coil(s.rail, ""), "network 2, coil 3: this has no variable"),
     (lambda s: s.coil(s.rail, "on on"), "coil 3: expected the end of the text.*"),
     (lambda s: s.coil(s.rail, "TRUE"), "coil 3: .*variable.*"),
+    (lambda s: s.coil(s.rail, "flags"), "coil 3: only a BOOL can be switched .* not WORD; name .*"),
+    (lambda s: s.write(s.rail, "flags", storage="reset"), "only a BOOL can be switched .*"),
+    (lambda s: s.write(s.block("Split", x="1")["remainder"], "level"),
+     r'block 4 \(Split\): Split has no parameter "remainder"'),
     (lambda s: s.coil(s.rail, "on", storage="latch"), 'storage is none, set or reset, not "latch"'),
     (lambda s: s.contact(s.rail, "on", negated=True, edge="rising"), "editors differ on a neg.*"),
     (lambda s: s.contact(s.rail, "on", storage="set"), "only what writes a variable can set.*"),
@@ -214,8 +234,24 @@ def test_an_error_names_the_pou_the_network_and_the_element(desk):
         sheet = Sheet()
         sheet.coil(sheet.rail, "on")
         draw(sheet.down())
-        said = check(desk, project(pou("Main", sheet, "on : BOOL; level : REAL; t : TON")))
+        said = check(desk, project(pou("Main", sheet, "on : BOOL; level : REAL; t : TON; "
+                                       "flags : WORD"), *HELPERS))
         assert {bool(re.fullmatch(f"Main(?=[,:]).* {message}", each)) for each in said} == {True}
+
+
+def test_an_open_input_is_warned_of_unless_it_is_an_instance_s_plain_one(desk):
+    ladder, diagram = Sheet(), Sheet("FBD")
+    ladder.coil(ladder.block("AND", IN1="on", IN2="on", IN3=None), "on")
+    ladder.down().block("TON", "t", IN=None, PT=None).pins["IN"] = {"negated": True}
+    for sheet in ladder, diagram:
+        sheet.down().write(sheet.block("MOVE", EN=None, IN="on"), "on")
+    local = "on : BOOL; t : TON"
+    said = check(desk, project(pou("Main", ladder, local),
+                               pou("Other", diagram, local, "functionBlock")), status=0)
+    assert said == ["warning: Main, network %d, block %s: nothing is linked to its input %s" % row
+                    for row in [(1, "4 (AND)", "IN3, so the call goes without it"),
+                                (2, "6 (TON)", "IN, so its negation or edge has no effect"),
+                                (3, "8 (MOVE)", "EN, so the block runs in every cycle")]]
 
 
 def test_a_function_can_be_drawn_but_remembers_no_edge(desk):

@@ -41,6 +41,7 @@ static void store(const struct step *step, struct node *variable, enum pin_stora
     struct parser *parser = step->parser;
     struct clause *clause = compose_assignment(parser, variable, value);
     clause->subject->text = storage == STORE_SET ? "S" : storage == STORE_RESET ? "R" : NULL;
+    clause->subject->is_coil = step->element->kind == ELEMENT_COIL;
     if (guard != NULL)
         clause = compose_if(parser, wire_node(step->diagram, guard, step->place), clause);
     clauses_add(step->code, clause);
@@ -65,16 +66,6 @@ static void run_coil(const struct step *step)
     power = set_wire(step, wire_of(step->diagram, coil->outputs), power);
     store(step, coil->operand, coil->inputs->modifiers.storage,
           modify(step->diagram, coil, coil->inputs, power, step->code), NULL);
-}
-
-static bool is_modified(const struct pin *pin)
-{
-    return pin->modifiers.is_negated || pin->modifiers.edge != EDGE_NONE;
-}
-
-static bool is_eno(const struct pin *pin)
-{
-    return strcasecmp(pin->name, "ENO") == 0;
 }
 
 /* NULL unless it is a block with an EN or an ENO. */
@@ -124,6 +115,21 @@ static void run_variable(const struct step *step)
 
 /* ---- Blocks ---- */
 
+/* An instance's open input keeps its value. Any other is likelier to have lost its wire. */
+static void warn_of_open_input(const struct step *step, const struct pin *pin)
+{
+    const char *effect = NULL;
+    if (is_modified(pin))
+        effect = "its negation or edge has no effect";
+    else if (strcasecmp(pin->name, "EN") == 0)
+        effect = xml_is(step->diagram->body.xml, "LD") ? "the block runs in every cycle" : NULL;
+    else if (is_blank(xml_attribute(step->element->xml, "instanceName")))
+        effect = "the call goes without it";
+    if (effect != NULL)
+        add_warning(step->reader->messages, step->place,
+                    "nothing is linked to its input %.60s, so %s", pin->name, effect);
+}
+
 static struct node **add_inputs(const struct step *step, struct node **end)
 {
     const struct element *block = step->element;
@@ -138,8 +144,10 @@ static struct node **add_inputs(const struct step *step, struct node **end)
                       pin->name);
             value = node_new(step->parser, NODE_BROKEN, step->place, NULL, NULL);
         }
-        if (value == NULL)
+        if (value == NULL) {
+            warn_of_open_input(step, pin);
             continue;
+        }
         *end = compose_argument(step->parser, is_named ? pin->name : NULL,
                                 modify(step->diagram, block, pin, value, step->code));
         (*end)->place = step->place;
@@ -148,10 +156,13 @@ static struct node **add_inputs(const struct step *step, struct node **end)
     return end;
 }
 
+/* `wire` is NULL for a pin that is left open. */
 static struct node *take_output(const struct step *step, const char *name, struct wire *wire)
 {
     struct node *argument =
-        compose_argument(step->parser, name, wire_node(step->diagram, wire, step->place));
+        node_new(step->parser, NODE_ARGUMENT, step->place, NULL,
+                 wire != NULL ? wire_node(step->diagram, wire, step->place) : NULL);
+    argument->text = name;
     argument->mark = TOKEN_ARROW;
     return argument;
 }
@@ -223,11 +234,15 @@ static void run_block(const struct step *step)
     struct clauses after = {0};
     struct node *arguments = NULL;
     struct node **end = add_inputs(step, &arguments);
+    const struct xml *statements = take_data(block->xml, "STCode");
+    /* Even if it is open, so that no other pin is taken for the result. */
+    const struct pin *result = statements == NULL ? first_output(block) : NULL;
     for (struct pin *pin = block->outputs; pin < block->outputs + block->output_count; pin++) {
-        *end = pin->is_used ? add_output(step, pin, call, &after) : NULL;
+        *end = pin->is_used    ? add_output(step, pin, call, &after)
+               : pin == result ? take_output(step, pin->name, NULL)
+                               : NULL;
         end = *end != NULL ? &(*end)->next : end;
     }
-    const struct xml *statements = take_data(block->xml, "STCode");
     struct wire *eno = eno_of(step->diagram, block);
     if (statements != NULL) {
         call = lower_execute(step, statements, arguments);

@@ -34,3 +34,23 @@ struct pin *find_input(const struct element *element, const char *name)
     }
     return NULL;
 }
+
+bool is_modified(const struct pin *pin)
+{
+    return pin->modifiers.is_negated || pin->modifiers.edge != EDGE_NONE;
+}
+
+bool is_eno(const struct pin *pin)
+{
+    return strcasecmp(pin->name, "ENO") == 0;
+}
+
+const struct pin *first_output(const struct element *block)
+{
+    for (const struct pin *pin = block->outputs; pin < block->outputs + block->output_count;
+         pin++) {
+        if (pin->partner == NULL && !is_eno(pin))
+            return pin;
+    }
+    return NULL;
+}

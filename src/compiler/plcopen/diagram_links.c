@@ -132,8 +132,9 @@ static bool only_passes_on(const struct element *element)
            element->inputs->link_count == 1;
 }
 
-static void find_origin(struct diagram *diagram, const struct element *element, struct link *link)
+static void find_origin(struct diagram *diagram, const struct pin *input, struct link *link)
 {
+    const struct element *element = input->element;
     struct pin *origin = link->from;
     uint32_t steps = 0;
     for (; origin != NULL && only_passes_on(origin->element) && steps < NESTING_LIMIT; steps++)
@@ -154,6 +155,8 @@ static void find_origin(struct diagram *diagram, const struct element *element, 
     if (origin->destination == NULL && element->kind >= ELEMENT_COIL &&
         element->kind <= ELEMENT_IN_OUT_VARIABLE)
         origin->destination = element;
+    if (origin->consumer == NULL && element->kind == ELEMENT_BLOCK)
+        origin->consumer = input;
 }
 
 static bool has_instance(const struct element *branch, const struct pin *end)
@@ -201,7 +204,7 @@ void link_elements(struct diagram *diagram)
         enter_element(diagram, element);
         for (uint32_t i = 0; i < element->input_count; i++) {
             for (uint32_t l = 0; l < element->inputs[i].link_count; l++)
-                find_origin(diagram, element, &element->inputs[i].links[l]);
+                find_origin(diagram, &element->inputs[i], &element->inputs[i].links[l]);
         }
         if (element->kind == ELEMENT_BRANCH)
             refuse_short_circuit(diagram, element);

@@ -93,6 +93,8 @@ struct wire *wire_of(struct diagram *diagram, struct pin *output)
     output->wire->name = arena_format(diagram->reader->arena, "__%.20s%s%s%s", element->id,
                                       pin[0] != '\0' ? "_" : "", pin, body_suffix(diagram));
     output->wire->destination = output->destination != NULL ? output->destination->operand : NULL;
+    if (is_block && !is_bool)
+        find_kin(output, output->wire);
     return output->wire;
 }
 

@@ -68,6 +68,7 @@ struct pin {
     struct pin *partner; /* the input side of an in-out */
     bool is_used;
     const struct element *destination; /* the first coil or variable that it is linked to */
+    const struct pin *consumer;        /* the first input of a block that it is linked to */
     struct wire *wire;
 };
 
@@ -123,6 +124,11 @@ int32_t read_length(const struct xml *xml, const char *attribute);
 
 /* NULL unless it is a block that has such a pin. */
 struct pin *find_input(const struct element *element, const char *name);
+/* Negated, or on an edge. */
+bool is_modified(const struct pin *pin);
+bool is_eno(const struct pin *pin);
+/* Where editors put a function's result: the first that is neither ENO nor an in-out. Or NULL. */
+const struct pin *first_output(const struct element *block);
 /* Makes the element the current part. */
 struct place enter_element(const struct diagram *diagram, const struct element *element);
 /* Once more when its network is known. */
@@ -138,6 +144,11 @@ void link_elements(struct diagram *diagram);
 void order_elements(struct diagram *diagram);
 /* From the top, then from the left, then as in the file. */
 int compare_positions(const struct element *a, const struct element *b);
+
+/* ---- diagram_kin.c ---- */
+
+/* Fills the `kin` of the output's wire. */
+void find_kin(const struct pin *output, struct wire *wire);
 
 /* ---- diagram_values.c ---- */
 

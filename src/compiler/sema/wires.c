@@ -1,7 +1,7 @@
 /* The wires and boxes of LD and FBD. A wire takes the type of its value, as a part of an
  * expression would. That is known only when the code is checked, and instances are laid out
  * before, so each wire that they hold gets room for the largest scalar. */
-#include "compiler/sema/code.h"
+#include "compiler/sema/junctions.h"
 
 #include <string.h>
 
@@ -84,10 +84,22 @@ static void give_type(struct checker *checker, struct wire *wire, struct type *t
     list_add(checker->arena, &body->locals, facts->variable);
 }
 
+static struct type *widest_kin(struct checker *checker, const struct wire *wire)
+{
+    struct type *widest = NULL;
+    for (size_t i = 0; i < PLC_COUNT(wire->kin); i++) {
+        struct type *type = wire->kin[i] != NULL ? type_of_operand(checker, wire->kin[i]) : NULL;
+        if (type != NULL && !is_error(type) && is_number(type) &&
+            (widest == NULL || type->size > widest->size))
+            widest = plain_type(checker, type);
+    }
+    return widest;
+}
+
 static struct type *wanted_by(struct checker *checker, const struct wire *wire)
 {
     if (wire->is_bool || wire->destination == NULL)
-        return wire->is_bool ? TYPE(checker, BOOL) : NULL;
+        return wire->is_bool ? TYPE(checker, BOOL) : widest_kin(checker, wire);
     struct meaning meaning = resolve(checker, wire->destination, WISH_VALUE, NULL);
     return meaning.kind == MEANS_VALUE ? meaning.value->type : NULL;
 }
@@ -247,7 +259,7 @@ static void read_outputs(struct checker *checker, struct sequence *statements,
     for (const struct node *each = call->right; each != NULL; each = each->next) {
         struct node member = {NODE_MEMBER, .place = each->place, .text = each->text,
                               .left = call->left};
-        if (is_output(each))
+        if (is_output(each) && each->right != NULL)
             store_in_wire(checker, statements, each->right->wire,
                           check_value(checker, &member, NULL));
     }
@@ -263,14 +275,14 @@ void check_box(struct checker *checker, struct sequence *statements, const struc
     const struct node *result = is_instance ? NULL : find_result(checker, pins, callee);
     struct node **end = &call.right;
     for (const struct node *each = pins; each != NULL; each = each->next) {
-        if (each == result || (is_instance && is_output(each)))
+        if (each == result || each->right == NULL || (is_instance && is_output(each)))
             continue;
         *end = NEW(checker, struct node);
         **end = *each;
         end = &(*end)->next;
         *end = NULL;
     }
-    struct wire *wire = result != NULL ? result->right->wire : NULL;
+    struct wire *wire = result != NULL && result->right != NULL ? result->right->wire : NULL;
     struct expression *value =
         callee.kind == MEANS_ERROR
             ? make_error(checker)
@@ -281,7 +293,7 @@ void check_box(struct checker *checker, struct sequence *statements, const struc
     else
         add_evaluation(checker, statements, value);
     for (const struct node *each = pins; failed(value) && each != NULL; each = each->next) {
-        if (is_output(each))
+        if (is_output(each) && each->right != NULL)
             store_in_wire(checker, statements, each->right->wire, value);
     }
     if (is_instance && !failed(value))
