@@ -25,7 +25,11 @@ static struct clause *lower_text(struct reader *reader, const struct body *body)
     accept(parser, TOKEN_ASSIGN);
     struct node *value = parse_expression(parser);
     accept(parser, TOKEN_SEMICOLON);
-    return close_text(reader) ? compose_assignment(parser, body->result, value) : NULL;
+    /* A breakpoint on the condition's own line needs code there. */
+    struct node *result = NEW(parser, struct node);
+    *result = *body->result;
+    result->place = value->place;
+    return close_text(reader) ? compose_assignment(parser, result, value) : NULL;
 }
 
 static struct clause *lower_instructions(struct reader *reader, const struct body *body)

@@ -35,12 +35,8 @@ bool breakpoint_holds(struct debugger *debugger, struct breakpoint *breakpoint, 
                       struct error *error)
 {
     const struct stack_frame *frame = stack_users_frame(&debugger->stack, 0);
-    struct buffer instance = {0};
-    if (breakpoint->instance != NULL && frame != NULL)
-        name_instance(debugger, frame, &instance);
     *holds = breakpoint->instance == NULL ||
-             strcasecmp(buffer_text(&instance), breakpoint->instance) == 0;
-    buffer_free(&instance);
+             address_of_instance(debugger, frame) == breakpoint->instance_address;
     if (*holds && breakpoint->condition != NULL &&
         !condition_holds(debugger, breakpoint->condition, holds, error))
         return FAIL(error, "the condition of breakpoint %u: %s", breakpoint->number, error->text);
@@ -158,7 +154,7 @@ static bool plant_in_function(struct debugger *debugger, struct breakpoint *brea
                       suggestion.text);
 }
 
-static bool check_clauses(struct debugger *debugger, const struct breakpoint *breakpoint,
+static bool check_clauses(struct debugger *debugger, struct breakpoint *breakpoint,
                           struct error *error)
 {
     struct variable instance;
@@ -171,9 +167,11 @@ static bool check_clauses(struct debugger *debugger, const struct breakpoint *br
         return true;
     if (!debugger->symbols.has_scopes)
         return FAIL(error, "\"in\" needs a debug build; load the project with --debug");
-    return symbols_find(&debugger->symbols, breakpoint->instance, &instance, error) &&
-           ((instance.type->flags & PLC_TYPE_BLOCK) ||
-            FAIL(error, "%.80s is no instance of a block", breakpoint->instance));
+    if (!symbols_find(&debugger->symbols, breakpoint->instance, &instance, error))
+        return false;
+    breakpoint->instance_address = debugger->data_address + instance.offset;
+    return (instance.type->flags & PLC_TYPE_BLOCK) ||
+           FAIL(error, "%.80s is no instance of a block", breakpoint->instance);
 }
 
 static bool set_up(struct debugger *debugger, struct breakpoint *breakpoint, char *text,

@@ -45,6 +45,7 @@ struct breakpoint {
     unsigned number, gdb_number;
     uint64_t address;                   /* of its first place */
     char *place, *instance, *condition; /* the last two may be NULL */
+    uint64_t instance_address;
     uint64_t hits;
 };
 
@@ -155,6 +156,19 @@ debug_command debug_break, debug_delete;
 void motion_pause(struct debugger *debugger);
 debug_command debug_continue, debug_start, debug_step, debug_next, debug_out;
 
+/* ---- offsets.c ---- */
+
+/* With no `type`, one of that kind and size; with no size either, a block. */
+struct likeness {
+    const struct plc_type *type;
+    uint32_t kind, size;
+};
+
+/* The type of the outermost such variable that begins there, or NULL. `name` must be empty, and
+ * stays so if nothing is found. */
+const struct plc_type *find_at(const struct symbols *symbols, uint64_t offset,
+                               struct likeness wanted, struct buffer *name);
+
 /* ---- names.c ---- */
 
 struct located {
@@ -166,6 +180,8 @@ struct located {
 /* NULL unless a debug build describes it. */
 const struct plc_type *scope_of_frame(const struct debugger *debugger,
                                       const struct stack_frame *frame);
+/* 0 if the frame has none, or that is not known. */
+uint64_t address_of_instance(struct debugger *debugger, const struct stack_frame *frame);
 /* Adds the name of the frame's instance, if that is known. */
 void name_instance(struct debugger *debugger, const struct stack_frame *frame, struct buffer *name);
 /* As the chosen frame sees it. `*is_known` tells whether its first word is a variable at all. */

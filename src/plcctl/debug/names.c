@@ -6,6 +6,7 @@
 
 #include <plc/st/debug.h>
 
+#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -50,75 +51,31 @@ static bool locate_local(struct debugger *debugger, const struct stack_frame *fr
     return ok;
 }
 
-/* ---- From an offset to a variable ---- */
+/* ---- Instances ---- */
 
-/* With no `type`, one of that kind and size; with no size either, a block. */
-struct likeness {
-    const struct plc_type *type;
-    uint32_t kind, size;
-};
-
-static bool is_like(const struct plc_type *type, struct likeness wanted)
+static bool locate_instance(struct debugger *debugger, const struct stack_frame *frame,
+                            struct located *instance)
 {
-    return wanted.type != NULL ? type == wanted.type
-           : wanted.size > 0   ? type->kind == wanted.kind && type->size == wanted.size
-                               : type->flags & PLC_TYPE_BLOCK;
+    const struct plc_member *own =
+        member_named(scope_of_frame(debugger, frame), ST_SCOPE_INSTANCE, strlen(ST_SCOPE_INSTANCE));
+    struct error ignored;
+    return own != NULL && locate_local(debugger, frame, own, instance, &ignored);
 }
 
-/* The outermost such variable that begins at `offset` within one of `type`, or NULL. */
-static const struct plc_type *find_within(const struct plc_type *type, uint64_t offset,
-                                          struct likeness wanted, struct buffer *name)
+uint64_t address_of_instance(struct debugger *debugger, const struct stack_frame *frame)
 {
-    if (offset >= type->size || (offset == 0 && is_like(type, wanted)))
-        return offset == 0 && type->size > 0 ? type : NULL;
-    size_t length = name->size;
-    if (type->kind == PLC_KIND_ARRAY) {
-        buffer_printf(name, "[%lld]",
-                      type->first_index + (long long)(offset / type->element->size));
-        return find_within(type->element, offset % type->element->size, wanted, name);
-    }
-    for (uint32_t i = 0; type->kind == PLC_KIND_STRUCT && i < type->count; i++) {
-        const struct plc_member *member = &type->members[i];
-        if (offset < member->offset || offset - member->offset >= member->size)
-            continue;
-        buffer_truncate(name, length);
-        buffer_printf(name, "%s%s", length > 0 ? "." : "", member->name);
-        const struct plc_type *found =
-            find_within(member->type, offset - member->offset, wanted, name);
-        if (found != NULL)
-            return found;
-    }
-    return NULL;
-}
-
-/* `name` must be empty, and stays so if nothing is found. */
-static const struct plc_type *find_at(const struct symbols *symbols, uint64_t offset,
-                                      struct likeness wanted, struct buffer *name)
-{
-    for (const struct block *block = symbols->blocks;
-         block < symbols->blocks + symbols->block_count; block++) {
-        buffer_add_text(name, block->name != NULL ? block->name : "");
-        const struct plc_type *found =
-            offset >= block->offset ? find_within(block->type, offset - block->offset, wanted, name)
-                                    : NULL;
-        if (found != NULL)
-            return found;
-        buffer_truncate(name, 0);
-    }
-    return NULL;
+    struct located instance;
+    return locate_instance(debugger, frame, &instance) ? instance.address : 0;
 }
 
 void name_instance(struct debugger *debugger, const struct stack_frame *frame, struct buffer *name)
 {
-    const struct plc_member *own =
-        member_named(scope_of_frame(debugger, frame), ST_SCOPE_INSTANCE, strlen(ST_SCOPE_INSTANCE));
     struct located instance;
-    struct error ignored;
-    if (own == NULL || !locate_local(debugger, frame, own, &instance, &ignored))
+    if (!locate_instance(debugger, frame, &instance))
         return;
     uint64_t offset = instance.address - debugger->data_address;
     /* Inherited code knows its instance only as one of the base. */
-    if (find_at(&debugger->symbols, offset, (struct likeness){.type = own->type}, name) == NULL)
+    if (find_at(&debugger->symbols, offset, (struct likeness){.type = instance.type}, name) == NULL)
         find_at(&debugger->symbols, offset, (struct likeness){0}, name);
 }
 
@@ -160,10 +117,45 @@ static bool follow_pointer(struct search *search)
                 length_so_far(search), search->path, offset);
 }
 
+/* It lasts until the runner moves. */
+static const struct plc_type *keep_type(struct search *search, struct plc_type type)
+{
+    return memcpy(arena_allocate(&search->debugger->stack.arena, 1, sizeof type), &type,
+                  sizeof type);
+}
+
+/* An ARRAY[*] is described as an address, and then the two bounds of each dimension. */
+static bool follow_open_array(struct search *search)
+{
+    struct located open = search->found;
+    search->found.type = open.type->members->type;
+    if (!follow_pointer(search))
+        return false;
+    for (uint32_t i = open.type->count - 1; i > 0; i -= 2) {
+        const struct plc_type *element = search->found.type;
+        int32_t bounds[2];
+        if (!gdb_read(&search->debugger->gdb, open.address + open.type->members[i - 1].offset,
+                      bounds, sizeof bounds, search->error))
+            return false;
+        int64_t count = (int64_t)bounds[1] - bounds[0] + 1;
+        if (count < 1 || count > UINT32_MAX / MAX(element->size, 1))
+            return FAIL(search->error, "%.*s has no bounds yet", length_so_far(search),
+                        search->path);
+        search->found.type =
+            keep_type(search, (struct plc_type){PLC_KIND_ARRAY, (uint32_t)count * element->size,
+                                                .count = (uint32_t)count, .first_index = bounds[0],
+                                                .element = element});
+    }
+    return true;
+}
+
 /* An in-out or a reference stands for its target. */
 static bool follow_reference(struct search *search)
 {
     const struct plc_type *type = search->found.type;
+    if (type->kind == PLC_KIND_STRUCT && type->name != NULL &&
+        strncmp(type->name, "ARRAY[*", strlen("ARRAY[*")) == 0)
+        return follow_open_array(search);
     return !(type->flags & PLC_TYPE_POINTER) || type->name == NULL ||
            strncmp(type->name, "REFERENCE TO ", strlen("REFERENCE TO ")) != 0 ||
            follow_pointer(search);
@@ -172,6 +164,23 @@ static bool follow_reference(struct search *search)
 static size_t word_length(const char *text)
 {
     return strcspn(text, ".[^");
+}
+
+/* The bytes of a number lie in the machine's order, which is from the lowest. */
+static bool enter_bit(struct search *search)
+{
+    const struct plc_type *type = search->found.type;
+    char *end = NULL;
+    unsigned long bit = strtoul(search->at + 1, &end, 10);
+    if (type->kind == PLC_KIND_BOOL || operand_kind_of(type) != OPERAND_INTEGER ||
+        bit >= 8UL * type->size)
+        return FAIL(search->error, "%.*s has no bit %lu", length_so_far(search), search->path, bit);
+    search->at = end;
+    search->found.type =
+        keep_type(search, (struct plc_type){PLC_KIND_BOOL, 1, .first_index = (int32_t)(bit % 8),
+                                            .flags = PLC_TYPE_BIT});
+    search->found.address += bit / 8;
+    return true;
 }
 
 static bool enter_member(struct search *search)
@@ -316,7 +325,7 @@ static bool resolve(struct search *search, bool *is_known)
     while (ok && *search->at != '\0') {
         char mark = *search->at;
         if (mark == '.') {
-            ok = enter_member(search);
+            ok = isdigit((unsigned char)search->at[1]) ? enter_bit(search) : enter_member(search);
         } else if (mark == '[' || (mark == ',' && search->at[-1] != ']')) {
             ok = enter_element(search);
         } else if (mark == '^') {

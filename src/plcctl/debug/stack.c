@@ -26,7 +26,8 @@ void add_pou_name(const char *symbol, struct buffer *name)
     for (const char *at = symbol; at < end; at++) {
         bool is_joint = at > symbol && at[0] == '_' && at[1] == '_';
         buffer_add(name, is_joint ? "." : at, 1);
-        at += is_joint;
+        /* An inline action or a drawn condition has a name that no source can spell. */
+        at += is_joint ? (begins_with(at, "____0_") ? strlen("___0_") : 1) : 0;
     }
 }
 
