@@ -33,11 +33,17 @@ enum {
     PLC_PAIR_BUSES = 8
 };
 
+/* Why a unit has no application. Both are cleared when it has loaded one again. */
+enum plc_defect {
+    PLC_DEFECT_FAULT = 1, /* the last fault has ended it */
+    PLC_DEFECT_LOAD = 2,  /* the primary's would not load */
+};
+
 /* What a unit tells its partner of itself. */
 struct plc_unit_news {
-    uint32_t mode;      /* enum plc_mode */
-    uint32_t is_defect; /* its application has failed, and is not loaded again yet */
-    uint32_t starts;    /* of plcd */
+    uint32_t mode;    /* enum plc_mode */
+    uint32_t defects; /* enum plc_defect */
+    uint32_t starts;  /* of plcd */
     uint32_t retain_troubles;
     uint32_t is_clock_unset;                      /* before 1980 */
     uint32_t fault_kind, fault_line, watchdog_ms; /* the last; as in struct plc_fault_summary */

@@ -40,6 +40,7 @@ class Pair:
         self.settings = {"timeout": "600ms"}
         self.units = {}
         self.prefixes = {"A": [], "B": []}
+        self.hosts = {"A": {}, "B": {}}
         self.first = 0
 
     def __getitem__(self, unit):
@@ -62,7 +63,8 @@ class Pair:
         standby = {"unit": unit, "links": links, "secret_file": str(self.secret), **self.settings,
                    **(settings or {})}
         self.units[unit] = self.rig.start(
-            *arguments, host={"standby": standby, "ports": self.device.ports(unit), **(host or {})},
+            *arguments, host={"standby": standby, "ports": self.device.ports(unit),
+                              **self.hosts[unit], **(host or {})},
             prefix=[*self.network.units[unit].prefix, *self.prefixes[unit]],
             state=self.rig.folder / f"state{unit}", socket_path=self.rig.folder / f"socket{unit}")
         (self.rig.folder / f"pid{unit}").write_text(str(self.units[unit].process.pid))

@@ -9,9 +9,10 @@ import pytest
 
 from console_rig import answer, press
 from daemon_rig import BUILD, PATIENCE, ROOT, rack_modules, wait_for
+from mqtt_rig import Broker, Observer, machine
 from standby_plant import Namespace
 from standby_rig import Pair
-from web_rig import Site
+from web_rig import Site, st_project
 
 
 def test_a_standby_s_modbus_server_answers_reads_and_refuses_writes(rig):
@@ -33,13 +34,17 @@ def test_a_standby_s_modbus_server_answers_reads_and_refuses_writes(rig):
     pair.await_writes("B", setting=33)
 
 
+def on_loopback(rig, unit, ports, host=None):
+    """The options that start one unit of a pair."""
+    links = [{"listen": f"127.0.0.1:{ports[0]}", "peer": f"127.0.0.1:{ports[1]}"}]
+    standby = {"unit": unit, "links": links, "secret_file": "secret", "timeout": "600ms"}
+    return {"state": rig.folder / unit, "socket_path": rig.folder / f"{unit}.sock",
+            "host": {"standby": standby, **(host or {})}}
+
+
 class Unit(Site):
     def __init__(self, rig, unit, ports, *arguments):
-        links = [{"listen": f"127.0.0.1:{ports[0]}", "peer": f"127.0.0.1:{ports[1]}"}]
-        super().__init__(rig, *arguments, state=rig.folder / unit,
-                         socket_path=rig.folder / f"{unit}.sock", host={"standby": {
-                             "unit": unit, "links": links, "secret_file": "secret",
-                             "timeout": "600ms"}})
+        super().__init__(rig, *arguments, **on_loopback(rig, unit, ports))
 
 
 @pytest.mark.tooling
@@ -64,6 +69,39 @@ def test_the_console_shows_the_pair_and_switches_over(rig, browser):
     browser.find(".pair .tag", "not heard")
     browser.find(".mode-sign", "RUN")
     browser.photograph("pair-alone")
+
+
+def test_only_the_primary_gives_mqtt_good_values_and_takes_its_commands(rig):
+    (rig.folder / "secret").write_text("x" * 32)
+    broker, ports = Broker(rig).start(), free_udp_ports()
+    seen = {unit: Observer(broker, root=f"plcd/{unit}/") for unit in "AB"}
+
+    def start(unit, ports, *arguments):
+        return rig.start(*arguments, **on_loopback(rig, unit, ports, machine(broker.port, id=unit)))
+
+    def assert_roles(primary, standby, wanted):
+        seen[primary].expect("mode", mode="RUN")
+        seen[standby].expect("mode", mode="STOP")
+        assert seen[primary].order("wanted", wanted) is None
+        assert seen[standby].order("wanted", -1) == "commands are taken only in RUN"
+        seen[primary].expect("values/wanted", value=wanted, quality="good")
+        seen[standby].expect("values/wanted", value=wanted, quality="stop")
+
+    b = start("B", ports[::-1])
+    a = start("A", ports, st_project(
+        rig, "VAR_GLOBAL wanted : INT; END_VAR PROGRAM Main wanted := wanted; END_PROGRAM",
+        services={"mqtt": {"publish": ["wanted"], "writable": ["wanted"]}}))
+    wait_for(lambda: a.ask("standby")["in_step"])
+    assert_roles("A", "B", 1)
+    assert "good" not in [each["quality"] for each in seen["B"].all("values/wanted")]
+    a.ask("standby", action="switch")
+    wait_for(lambda: b.ask("standby")["in_step"] and a.ask("standby")["role"] == "standby")
+    assert_roles("B", "A", 2)
+    b.kill()
+    seen["B"].expect("status", online=False, cause="lost")
+    seen["A"].expect("values/wanted", value=2, quality="good")
+    assert seen["A"].order("wanted", 3) is None
+    seen["A"].expect("values/wanted", value=3, quality="good")
 
 
 def free_udp_ports():

@@ -7,8 +7,10 @@
 /* Before a project that would not load, or whose runner has ended, is asked for again. */
 #define RETRY_PAUSE SECONDS(2)
 
-static void set_defect(struct pair *pair, const char *cause)
+/* With no cause, it clears all kinds. */
+static void set_defect(struct pair *pair, enum plc_defect kind, const char *cause)
 {
+    pair->defects = cause != NULL ? pair->defects | kind : 0;
     free(pair->defect);
     pair->defect = cause != NULL ? report_first_error(cause) : NULL;
 }
@@ -30,7 +32,7 @@ static void finish_standing_down(void *context, bool ok, const char *messages, j
     logbook_add_lines(&controller->logbook, ok ? PLC_INFO : PLC_ERROR, messages);
     ask_again(pair, 0);
     if (has_faulted && controller->deployment != NULL) {
-        set_defect(pair, controller->cause);
+        set_defect(pair, PLC_DEFECT_FAULT, controller->cause);
         free(pair->start_cause);
         pair->start_cause = text_copy(controller->cause);
     } else {
@@ -52,7 +54,7 @@ static void finish_loading(void *context, bool ok, const char *messages, json_t 
     pair->orders--;
     logbook_add_lines(&controller->logbook, ok ? PLC_INFO : PLC_ERROR, messages);
     ok &= controller_instance(controller) != NULL;
-    set_defect(pair, ok ? NULL : messages);
+    set_defect(pair, PLC_DEFECT_LOAD, ok ? NULL : messages);
     if (!ok) {
         ask_again(pair, RETRY_PAUSE);
     } else if (pair->outlook.roles.claim.role != PLC_PAIR_PRIMARY && !pair->is_leaving) {
@@ -150,12 +152,12 @@ void following_poll(struct pair *pair)
     struct controller *controller = pair->controller;
     const struct outlook *outlook = &pair->outlook;
     if (outlook->roles.claim.role == PLC_PAIR_PRIMARY)
-        set_defect(pair, NULL);
+        set_defect(pair, PLC_DEFECT_FAULT, NULL);
     if (outlook->roles.claim.role == PLC_PAIR_PRIMARY || pair->orders > 0 ||
         pair->forces_taken != 0 || controller->operations != NULL)
         return;
     if (pair->has_loaded && controller->mode == PLC_MODE_SAFE) {
-        set_defect(pair, controller->cause);
+        set_defect(pair, PLC_DEFECT_FAULT, controller->cause);
         ask_again(pair, RETRY_PAUSE);
     }
     pair->has_loaded = pair->follower != NULL;

@@ -3,7 +3,6 @@
 #include "daemon/pair/unit.h"
 
 #include <stdlib.h>
-#include <time.h>
 
 #define START_OF_1980 315532800
 
@@ -47,10 +46,10 @@ struct plc_unit_news report_news(const struct pair *pair)
     const struct news *own = &controller->gate.commons->news;
     struct plc_unit_news news = {
         .mode = controller->mode,
-        .is_defect = pair->defect != NULL,
+        .defects = pair->defects,
         .starts = pair->starts,
         .retain_troubles = controller->told_troubles,
-        .is_clock_unset = time(NULL) < START_OF_1980,
+        .is_clock_unset = clock_calendar_now() < SECONDS(START_OF_1980),
         .fault_kind = own->fault.kind,
         .fault_line = own->fault.line,
         .watchdog_ms = (uint32_t)MIN(own->fault.watchdog_ms, UINT32_MAX),
@@ -106,8 +105,8 @@ char *report_problem(const struct pair *pair)
         return text_copy("the primary has no application running");
     return text_copy(controller->probation != NULL
                          ? "the program is on probation, and is passed on after that"
-                     : outlook->partner.news.is_defect ? "the partner has a defect; see its status"
-                                                       : "the state is being copied");
+                     : outlook->partner.news.defects ? "the partner has a defect; see its status"
+                                                     : "the state is being copied");
 }
 
 static json_t *describe_links(const struct pair *pair)
@@ -137,7 +136,7 @@ json_t *pair_describe(const struct controller *controller)
     json_t *partner =
         outlook->hears
             ? json_pack("{s:s, s:s}", "role",
-                        role_name(outlook->sight.partner.role, outlook->partner.news.is_defect),
+                        role_name(outlook->sight.partner.role, outlook->partner.news.defects != 0),
                         "mode", mode_name(outlook->partner.news.mode))
             : json_null();
     json_t *description =

@@ -38,6 +38,7 @@ struct pair {
     bool has_loaded;           /* it had one at the last look */
     uint64_t forces_taken;     /* the fingerprint of those on their way to the tasks, or 0 */
     char *defect;              /* or NULL */
+    uint32_t defects;          /* enum plc_defect */
     int64_t retry_ns, store_ns;
 
     /* probing.c */

@@ -63,18 +63,19 @@ A := words[DGN_PLC];
 END_FUNCTION
 
 (* The partner's DgnPLCRg: its retained values, its clock and its racks. While it has a defect, the
-   words of its fault too, as the log has them. *)
+   words of its fault too, as the log has them, and bit 1 if the project would not load. *)
 FUNCTION HSBDgnPLCRg
 VAR_IN_OUT A : ARRAY[0..9] OF WORD; END_VAR
 VAR partner : Plc.UnitNews; fault : Plc.FaultInfo; rack : WORD; END_VAR
 partner := Internal.Partner();
 FillArrayW(A, 0);
-IF partner.is_defect <> 0 THEN
+IF (partner.defects AND Plc.DEFECT_FAULT) <> 0 THEN
     fault.kind := partner.fault_kind;
     fault.source_line := partner.fault_line;
     fault.watchdog_ms := partner.watchdog_ms;
     A := Internal.WordsOfFault(fault);
 END_IF
+A[DGN_PLC].PLC_FILE_RP S= (partner.defects AND Plc.DEFECT_LOAD) <> 0;
 A[DGN_PLC].PLC_CMOS := A[DGN_CMOS].1 := partner.retain_troubles <> 0;
 A[DGN_PLC].PLC_RTC := A[DGN_CMOS].8 := partner.is_clock_unset <> 0;
 A[DGN_PLC].PLC_OVV := partner.missing_modules[0] <> 0;
@@ -145,7 +146,7 @@ A[0].1 := down <> 0;
 A[0].4 := NOT A[5].3 AND pair.role = Plc.PAIR_PRIMARY AND pair.partner_role = Plc.PAIR_PRIMARY;
 A[0].6 := (pair.troubles AND Plc.PAIR_OTHER_BUILD) <> 0;
 A[0].7 := (pair.troubles AND Plc.PAIR_OTHER_PROJECT) <> 0;
-A[0].8 := NOT A[5].3 AND pair.partner.is_defect <> 0;
+A[0].8 := NOT A[5].3 AND pair.partner.defects <> 0;
 A[2] := SHL(TO_WORD(pair.switches), 8) OR Internal.SwitchCode(pair);
 A[3] := SHL(TO_WORD(down), 2);
 A[3].0 := pair.links_up = 0;

@@ -4,6 +4,9 @@ VAR_GLOBAL CONSTANT
     PAIR_STANDBY : UDINT := 2;
     PAIR_PRIMARY : UDINT := 3;
 
+    DEFECT_FAULT : UDINT := 1;
+    DEFECT_LOAD : UDINT := 2;
+
     SWITCH_FAULT : UDINT := 2;
     SWITCH_IO : UDINT := 3;
 
@@ -15,7 +18,7 @@ END_VAR
 
 TYPE
     UnitNews : STRUCT
-        mode, is_defect, starts, retain_troubles, is_clock_unset : UDINT;
+        mode, defects, starts, retain_troubles, is_clock_unset : UDINT;
         fault_kind, fault_line, watchdog_ms : UDINT;
         silent_buses : DWORD;
         missing_modules : ARRAY[0..7] OF DWORD;
