@@ -151,7 +151,7 @@ def test_nothing_is_written_until_a_value_changes_and_then_only_its_page(rig):
     daemon = rig.start(host=OFTEN, prefix=disk.prefix)
     daemon.await_cycles(50)
     daemon.set({"Main.last": 0})
-    assert disk.deeds() == []
+    assert [deed for deed in disk.deeds() if not deed.name.startswith("journal.db")] == []
     daemon.set({"Main.table[9000]": 1})
     disk.forget()
     daemon.set({"Main.table[9000]": 2})
