@@ -3,6 +3,7 @@ import http.client
 import json
 import re
 import time
+from concurrent.futures import ThreadPoolExecutor
 from statistics import median
 
 from harness import Daemon, Figure, make_bundle, write_yaml
@@ -43,6 +44,15 @@ def time_ms(connection, token, command, keys, rounds=ROUNDS):
     return median(times)
 
 
+def longest_wait_ms(daemon, work):
+    longest = 0
+    while not work.done():
+        started = time.monotonic()
+        daemon.ask("faults")
+        longest = max(longest, time.monotonic() - started)
+    return 1000 * longest
+
+
 def measure(folder):
     (folder / "main.st").write_text(SOURCE)
     bundle = make_bundle(folder, sources=["main.st"], buses=BUSES,
@@ -54,7 +64,12 @@ def measure(folder):
         daemon.task()
         port = re.search(r"listening on \S+:(\d+)", daemon.log.read_text())[1]
         connection = http.client.HTTPConnection("127.0.0.1", int(port))
-        whole_ms = time_ms(connection, engineer, "vars", {}, rounds=3)
+        with ThreadPoolExecutor() as pool:
+            whole = pool.submit(time_ms, connection, engineer, "vars", {}, rounds=3)
+            longest_ms = longest_wait_ms(daemon, whole)
+        whole_ms = whole.result()
+        yield Figure("longest wait of another client", longest_ms, "ms",
+                     f"during an engineer's whole list of {whole_ms:.0f} ms", decimals=0)
         for name, command, keys in REQUESTS:
             yield Figure(name, time_ms(connection, viewer, command, keys), "ms",
                          f"an engineer's whole list {whole_ms:.0f} ms", LIMIT_MS, decimals=1)

@@ -52,6 +52,15 @@ def check_pages_add_up_to_the_list(daemon, viewer):
             [row[key] for key in shared] for row in daemon.ask("vars", filter=text)]
 
 
+def check_a_list_of_many_batches(daemon):
+    values = {f"Main.sheet.row{row}.cell{cell}": row + cell
+              for row in range(100) for cell in (9, 90, 999)}
+    daemon.set(values)
+    listed = {row["name"]: row["value"] for row in daemon.ask("vars", filter="cell9")}
+    assert len(listed) == 11100
+    assert {name: value for name, value in listed.items() if value != 0} == values
+
+
 def check_the_tree(viewer):
     for limit in 1, 2, 200:
         assert names(viewer, parent="", limit=limit) == [
@@ -84,6 +93,7 @@ def test_a_large_application_is_listed_in_pages_and_a_viewer_is_held_to_them(rig
     daemon, viewer = site.daemon, site.token("viewer")
     daemon.await_mode("RUN")
     check_pages_add_up_to_the_list(daemon, viewer)
+    check_a_list_of_many_batches(daemon)
     check_the_tree(viewer)
     check_modules(daemon, viewer)
 
