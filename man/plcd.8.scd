@@ -8,7 +8,7 @@ plcd - programmable logic controller
 
 *plcd* [*--config* _FILE_] [*--state-dir* _DIR_] [*--socket* _PATH_] [*--simulate*] [*--safe*] [_PROJECT_]
 
-*plcd* [*--config* _FILE_] *--grant* _USER_
+*plcd* [*--config* _FILE_] *--check* | *--grant* _USER_
 
 # DESCRIPTION
 
@@ -42,6 +42,10 @@ values until the restart, or until a module's own watchdog acts.
 *--safe*
 	Drives the stored project's safe values, and loads no application until
 	*plcctl load* or *reset*.
+
+*--check*
+	Reports the errors in the settings, and exits. It opens no device, and does
+	not disturb a daemon that runs.
 
 *--grant* _USER_
 	As root: makes _USER_ the owner of the watchdog, the LEDs and the NVRAM that

@@ -198,7 +198,10 @@ int main(int count, char **arguments)
     if (options.simulate)
         host.fittings = (struct fittings_config){0};
     struct error error;
-    if (ok && options.grant != NULL)
+    if (ok && options.check)
+        printf("%s\n", options.config != NULL ? "the settings are in order"
+                                              : "there are no settings, so the defaults hold");
+    else if (ok && options.grant != NULL)
         ok = panel_grant(&host, options.grant, &error) || complain(&error);
     else if (ok)
         ok = run(&options, &host, loop, &manager, &web);

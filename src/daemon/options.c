@@ -15,7 +15,7 @@ enum {
 static const char usage[] =
     "usage: plcd [--config FILE] [--state-dir DIR] [--socket PATH] [--simulate] [--safe] "
     "[PROJECT]\n"
-    "       plcd [--config FILE] --grant USER\n"
+    "       plcd [--config FILE] --check | --grant USER\n"
     "\n"
     "Runs the controller. PROJECT is a folder with a plc.yaml, such a file, or a bundle.\n"
     "Without it, plcd runs the stored project, or waits for plcctl load.\n"
@@ -25,21 +25,18 @@ static const char usage[] =
     "  --socket PATH    the control socket (default: $PLCD_SOCKET, or the standard place)\n"
     "  --simulate       put the simulator behind every bus, with a state of its own\n"
     "  --safe           drive the safe values, and load no application until told to\n"
+    "  --check          report the errors in the settings, and exit\n"
     "  --grant USER     as root: give USER the watchdog, LEDs and NVRAM of the settings, and exit\n"
     "  --version, --help\n";
 
 struct options options_read(int count, char **arguments)
 {
     static const struct option known[] = {
-        {"config", required_argument, NULL, 'c'},
-        {"state-dir", required_argument, NULL, 'd'},
-        {"socket", required_argument, NULL, 's'},
-        {"simulate", no_argument, NULL, 'm'},
-        {"safe", no_argument, NULL, 'f'},
-        {"grant", required_argument, NULL, 'g'},
-        {"version", no_argument, NULL, 'V'},
-        {"help", no_argument, NULL, 'h'},
-        {0},
+        {"config", required_argument, NULL, 'c'}, {"state-dir", required_argument, NULL, 'd'},
+        {"socket", required_argument, NULL, 's'}, {"simulate", no_argument, NULL, 'm'},
+        {"safe", no_argument, NULL, 'f'},         {"check", no_argument, NULL, 'k'},
+        {"grant", required_argument, NULL, 'g'},  {"version", no_argument, NULL, 'V'},
+        {"help", no_argument, NULL, 'h'},         {0},
     };
     struct options options = {0};
     bool is_wrong = false;
@@ -49,6 +46,7 @@ struct options options_read(int count, char **arguments)
         options.socket = option == 's' ? optarg : options.socket;
         options.grant = option == 'g' ? optarg : options.grant;
         options.simulate |= option == 'm';
+        options.check |= option == 'k';
         options.safe |= option == 'f';
         if (option == 'V' || option == 'h') {
             fputs(option == 'V' ? "plcd " PLCD_VERSION "\n" : usage, stdout);

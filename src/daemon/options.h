@@ -7,7 +7,7 @@
 /* Each text is NULL if it was not given. */
 struct options {
     const char *config, *state, *socket, *project, *grant;
-    bool simulate, safe;
+    bool simulate, safe, check;
 };
 
 /* Exits for --help, --version and bad usage. */

@@ -257,6 +257,16 @@ def test_grant_follows_no_link_that_the_user_could_have_made(rig, name, is_given
     assert (daemon.await_exit(), other.stat().st_uid) == ((0, user.pw_uid) if is_given else (1, 0))
 
 
+def test_check_judges_the_settings_and_touches_nothing(rig):
+    panel = Panel(rig)
+    assert rig.launch("--check", host=panel.host).await_exit() == 0
+    assert (panel.watchdog.read_text(), panel.history("run"), rig.state.exists()) == ("", [], False)
+    for host, message in (({"wachdog": {}}, 'did you mean "watchdog"'),
+                          ({"web": {"listen": "nowhere"}}, "listen")):
+        daemon = rig.launch("--check", host=host)
+        assert daemon.await_exit() == 1 and message in daemon.log()
+
+
 # ---- A forced start in SAFE ----
 
 @pytest.mark.parametrize("way", ["file", "option"])

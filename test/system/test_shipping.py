@@ -56,6 +56,7 @@ def test_bash_completes_commands_options_and_the_daemons_names(rig):
     assert complete("plcctl load --sh") == ["--shadow"]
     assert complete("plcctl vars --sy") == ["--symbols"]
     assert complete("plcctl reset ") == ["warm", "cold", "origin"]
+    assert complete("plcd --c") == ["--check", "--config"]
     assert complete("plcd --s") == ["--safe", "--simulate", "--socket", "--state-dir"]
     assert complete(f"plcctl --socket {socket} get main.tw") == ["Main.twice"]
     assert complete("plcctl force lamp=1 Main.or", PLCD_SOCKET=socket) == ["Main.order="]
