@@ -62,10 +62,13 @@ EMULATED_TESTS := $(addprefix test/system/,cross_checks.py test_st_values.py tes
 	test_st_expressions.py test_daemon_faults.py test_bus_tbus.py test_bus_modbus.py test_bus_fbus.py \
 	test_modbus_server_tcp.py test_modbus_server_serial.py test_modbus_server_map.py \
 	test_library_fastwel.py test_library_codesys3.py test_library_microdat.py test_library_microdat_reals.py \
-	test_library_control.py test_system_handles.py test_system_links.py)
+	test_library_control.py test_system_handles.py test_system_links.py test_web_api.py test_screens.py \
+	test_mqtt.py test_iec104.py test_history.py test_alarms.py test_standby.py test_plcopen.py)
 # The scripts above put a library of their own in the place of the one that these preload.
 PRELOADING_TESTS := $(addprefix --deselect=test/system/, \
 	test_library_fastwel.py::test_a_slow_disk_trips_no_short_watchdog_and_hides_no_file \
+	test_history.py::test_steps_of_the_clock_neither_wipe_nor_disorder_it \
+	test_standby.py::test_loads_and_online_changes_reach_both \
 	test_system_handles.py::test_a_stop_lets_a_port_send_what_it_still_has)
 
 check-emulated: CHOSEN_TESTS := $(UNIT_TESTS:$(BUILD)/%=$(EMULATED)/%)
