@@ -34,16 +34,27 @@ void call_task(struct instance *instance, uint32_t task, enum request_kind kind,
         post(instance, task);
 }
 
+/* What the handlers ask for in turn waits for the next time, or a quick task could keep the loop.
+ */
+static size_t count_calls(const struct instance *instance, uint32_t task)
+{
+    size_t count = 0;
+    for (const struct call *call = instance->calls[task]; call != NULL; call = call->next)
+        count++;
+    return count;
+}
+
 void calls_poll(struct instance *instance)
 {
     for (uint32_t task = 0; task < instance->linkage.plan.task_count; task++) {
         const struct task_view *view = &instance->image.tasks[task];
-        while (instance->calls[task] != NULL) {
+        for (size_t done = 0, count = count_calls(instance, task); instance->calls[task] != NULL;
+             done++) {
             struct call *call = instance->calls[task];
             bool has_ended = instance->has_ended;
             bool is_answered =
                 call->is_posted && view->report->reply_number == view->orders->request_number;
-            if (!has_ended && !is_answered)
+            if (!has_ended && (!is_answered || done == count))
                 break;
             /* A write that has led to a fault was done all the same, and its reply holds nothing.
              */
@@ -75,10 +86,7 @@ static void answer_read(const struct instance *instance, struct call *call)
 void calls_answer_reads(struct instance *instance)
 {
     for (uint32_t task = 0; task < instance->linkage.plan.task_count; task++) {
-        /* What the handlers ask for in turn waits for the next time. */
-        size_t count = 0;
-        for (const struct call *call = instance->calls[task]; call != NULL; call = call->next)
-            count++;
+        size_t count = count_calls(instance, task);
         for (struct call **link = &instance->calls[task]; count > 0; count--) {
             struct call *call = *link;
             if (call->kind == REQUEST_READ && call->handler != NULL)
