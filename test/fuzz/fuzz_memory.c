@@ -114,10 +114,14 @@ static void ask_without_waiting(const char *text)
 void target_try(struct input input)
 {
     plant_revive();
-    const struct instance *instance = controller_instance(plant->controller);
-    pid_t runner = instance->process;
-    plant_freeze();
+    /* The watchdog may only now have got round to what the input before has done. */
+    if (!plant_freeze())
+        return;
     plant_turn();
+    const struct instance *instance = controller_instance(plant->controller);
+    if (instance == NULL)
+        return;
+    pid_t runner = instance->process;
     ask_without_waiting("{\"command\": \"get\", \"names\": [\"Main\", \"Other\"]}");
     struct buffer changes = {0};
     spoil(instance, input, &changes);

@@ -53,7 +53,7 @@ void target_try(struct input input)
     if (controller->shadow == NULL)
         start_shadow();
     const struct instance *instance = controller_instance(controller);
-    plant_freeze();
+    REQUIRE(plant_freeze());
     leave_records(instance, input);
     for (int turn = 0; turn < MOST_TURNS && is_replaying(controller); turn++) {
         bell_ring(&controller->gate.commons->usher_bell);

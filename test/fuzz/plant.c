@@ -166,11 +166,11 @@ void plant_revive(void)
         REQUIRE(plant_ask("{\"command\": \"start\"}"));
 }
 
-void plant_freeze(void)
+bool plant_freeze(void)
 {
-    pid_t runner = controller_instance(plant.controller)->process;
-    REQUIRE(kill(runner, SIGSTOP) == 0);
-    REQUIRE(waitid(P_PID, (id_t)runner, &(siginfo_t){0}, WSTOPPED | WNOWAIT) == 0);
+    pid_t runner = plant.controller->deployment->instance->process;
+    return kill(runner, SIGSTOP) == 0 &&
+           waitid(P_PID, (id_t)runner, &(siginfo_t){0}, WSTOPPED | WNOWAIT) == 0;
 }
 
 int plant_connect(uint16_t port)

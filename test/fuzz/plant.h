@@ -30,8 +30,8 @@ void plant_turn(void);
 bool plant_ask(const char *request);
 /* Brings it back into RUN, with no forces. */
 void plant_revive(void);
-/* Its runner, until a SIGCONT. */
-void plant_freeze(void);
+/* Its runner, until a SIGCONT. False if the watchdog has ended that first. */
+bool plant_freeze(void);
 
 /* With port 0, to the control socket. */
 int plant_connect(uint16_t port);
