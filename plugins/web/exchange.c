@@ -11,6 +11,7 @@
 #include <string.h>
 
 #define BACKLOG_LIMIT MIB(4)
+#define SMALL_BACKLOG KIB(64)
 #define UNREAD_LIMIT MIB(32)
 #define LARGE_REPLY KIB(256)
 #define EVENT_CHUNK KIB(16)
@@ -38,8 +39,14 @@ struct exchange *exchange_create(struct web *web, struct MHD_Connection *link, c
     return exchange;
 }
 
+static size_t backlog_of(const struct exchange *exchange)
+{
+    return exchange->events.size - exchange->events_sent;
+}
+
 void exchange_destroy(struct exchange *exchange)
 {
+    exchange->web->backlog -= backlog_of(exchange);
     exchange->web->reply_size -= exchange->reply_size;
     json_decref(exchange->fields);
     if (exchange->response != NULL)
@@ -156,7 +163,7 @@ static ssize_t give_events(void *context, uint64_t position, char *bytes, size_t
 {
     (void)position;
     struct exchange *exchange = context;
-    size_t size = MIN(exchange->events.size - exchange->events_sent, room);
+    size_t size = MIN(backlog_of(exchange), room);
     if (size == 0 && exchange->has_stream_ended)
         return MHD_CONTENT_READER_END_OF_STREAM;
     if (size == 0) {
@@ -165,6 +172,7 @@ static ssize_t give_events(void *context, uint64_t position, char *bytes, size_t
     }
     memcpy(bytes, exchange->events.bytes + exchange->events_sent, size);
     exchange->events_sent += size;
+    exchange->web->backlog -= size;
     if (exchange->events_sent > exchange->events.size / 2) {
         buffer_drop_front(&exchange->events, exchange->events_sent);
         exchange->events_sent = 0;
@@ -185,9 +193,15 @@ static void note_event(struct exchange *exchange)
 
 void exchange_send_event(struct exchange *exchange, const char *name, const char *json)
 {
-    if (exchange->has_stream_ended)
+    struct web *web = exchange->web;
+    size_t backlog = backlog_of(exchange);
+    if (exchange->has_stream_ended || exchange->connection->is_cut)
         return;
-    if (exchange->events.size - exchange->events_sent > BACKLOG_LIMIT) {
+    if (backlog > (web->backlog > UNREAD_LIMIT ? SMALL_BACKLOG : BACKLOG_LIMIT)) {
+        web->host->log(web->host, PLC_WARNING, "a stream to %s is cut, since %s",
+                       exchange->connection->address,
+                       backlog > BACKLOG_LIMIT ? "it is 4 MiB behind"
+                                               : "all together are 32 MiB behind");
         connection_cut(exchange->connection);
         return;
     }
@@ -196,6 +210,7 @@ void exchange_send_event(struct exchange *exchange, const char *name, const char
     buffer_add_text(&exchange->events, "data: ");
     buffer_add_text(&exchange->events, json);
     buffer_add_text(&exchange->events, "\n\n");
+    web->backlog += backlog_of(exchange) - backlog;
     note_event(exchange);
     if (!exchange->is_stream)
         exchange_begin_stream(exchange);
@@ -242,6 +257,7 @@ void exchange_tend_stream(struct exchange *exchange)
     } else if (!exchange->has_stream_ended &&
                clock_real_now() - exchange->event_ns >= QUIET_LIMIT) {
         buffer_add_text(&exchange->events, ":\n\n");
+        exchange->web->backlog += strlen(":\n\n");
         note_event(exchange);
     }
 }

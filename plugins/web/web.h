@@ -29,6 +29,7 @@ struct web {
     struct connection *connections;
     struct exchange *queue; /* whose commands are yet to be run, oldest first */
     size_t reply_size;      /* of all exchanges together */
+    size_t backlog;         /* of all streams together */
     uint64_t requests, refused;
 };
 

@@ -10,8 +10,8 @@ from urllib.parse import quote
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from daemon_rig import RUNNING, wait_for
-from web_rig import Site
+from daemon_rig import PATIENCE, RUNNING, wait_for
+from web_rig import Site, st_project
 
 
 @pytest.fixture
@@ -145,6 +145,41 @@ def test_idlers_and_noise_cannot_keep_a_user_out(site):
         events.until(lambda event: event["mode"] == "STOP")
         assert is_closed(idlers[0]) and clients(site) <= 8
     wait_for(lambda: clients(site) == 0)
+
+
+def test_streams_that_lag_share_one_limit(rig):
+    """Each would be cut at 4 MiB too, so the log has to say which limit it was."""
+    site = Site(rig, st_project(rig, f"""PROGRAM Main
+        VAR count : DINT; texts : ARRAY[1..100] OF STRING(999) := [100('{"x" * 999}')]; END_VAR
+        count := count + 1; texts[1] := TO_STRING(count); END_PROGRAM"""))
+    engineer = site.token("engineer")
+    site.daemon.ask("stop")
+    body = json.dumps({"names": ["Main.texts"]})
+    request = (f"POST /api/v1/watch HTTP/1.1\r\nHost: 127.0.0.1\r\nContent-Length: {len(body)}\r\n"
+               f"Authorization: {engineer.headers['Authorization']}\r\n"
+               f"Content-Type: application/json\r\n\r\n{body}")
+    with contextlib.ExitStack() as stack:
+        laggards = [stack.enter_context(socket.socket()) for _ in range(24)]
+        for each in laggards:
+            each.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4096)
+            each.settimeout(PATIENCE)
+            each.connect(("127.0.0.1", site.port))
+            each.sendall(request.encode())
+            assert each.recv(12) == b"HTTP/1.1 200"
+        site.daemon.ask("start")
+
+        def sip():
+            """Or they would be cut for their silence."""
+            for each in laggards:
+                with contextlib.suppress(ConnectionError):
+                    each.recv(4096)
+            return "is cut, since all together are 32 MiB behind" in site.daemon.log()
+
+        wait_for(sip)
+        with engineer.stream("watch", names=["Main.count"]) as events:
+            site.daemon.ask("stop")
+            last = site.daemon.get("Main.count")
+            events.until(lambda event: event["values"]["Main.count"] == last)
 
 
 def test_a_command_that_waits_ends_with_its_connection(site):
