@@ -1,6 +1,10 @@
 /* Every subscription takes its own values from the feeds' mirror and from the buses. */
 #include "daemon/delivery.h"
 
+#include <time.h>
+
+#define SKIPPERS_SHARE MS(100) /* of each poll */
+
 /* An input that a task has latched comes with that task's cycles, but stays live in STOP. */
 static bool comes_from_bus(const struct subscriptions *all, const struct target *target)
 {
@@ -84,8 +88,34 @@ static void deliver(struct plc_subscription *subscription, struct sample sample)
     if (instance != NULL)
         sample.calendar_ns -=
             clock_now() - instance->image.orders->epoch_ns - (int64_t)sample.time_ns;
+    sample.lost += subscription->skipped;
     subscription->is_delivered = true;
     subscription->handler(subscription->context, &sample);
+}
+
+static int64_t own_cpu_time_ns(void)
+{
+    struct timespec used;
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &used);
+    return SECONDS(used.tv_sec) + used.tv_nsec;
+}
+
+/* A small change brings a whole value, so a full ring could keep the loop for many seconds. */
+static void deliver_or_skip(struct plc_subscription *subscription, struct sample sample)
+{
+    struct subscriptions *all = subscription->all;
+    if (all->skippers_ns >= SKIPPERS_SHARE) {
+        bool owes_cycle = subscription->is_behind && subscription->newest.is_cycle;
+        subscription->skipped += owes_cycle && sample.is_cycle;
+        sample.is_cycle |= owes_cycle;
+        subscription->is_behind = true;
+        subscription->newest = sample;
+        return;
+    }
+    int64_t began_ns = own_cpu_time_ns();
+    gather(subscription, NULL);
+    deliver(subscription, sample);
+    all->skippers_ns += own_cpu_time_ns() - began_ns;
 }
 
 void deliver_sample(void *context, uint32_t task, const struct sample_header *header,
@@ -99,7 +129,11 @@ void deliver_sample(void *context, uint32_t task, const struct sample_header *he
                             .run = header->is_running ? all->controller->runs : 0,
                             .is_cycle = header->is_cycle};
     for (struct plc_subscription *each = all->list; each != NULL; each = each->next) {
-        if (each->needs[task] != 0 && is_ready(each)) {
+        if (each->needs[task] == 0 || !is_ready(each))
+            continue;
+        if (each->may_skip) {
+            deliver_or_skip(each, sample);
+        } else {
             gather(each, changes);
             deliver(each, sample);
         }
@@ -119,6 +153,9 @@ static struct sample present_moment(const struct subscriptions *all)
 
 void deliver_between_samples(struct plc_subscription *subscription)
 {
-    if (is_ready(subscription) && (gather(subscription, NULL) || !subscription->is_delivered))
-        deliver(subscription, present_moment(subscription->all));
+    bool is_behind = subscription->is_behind;
+    subscription->is_behind = false;
+    if (is_ready(subscription) &&
+        (gather(subscription, NULL) || !subscription->is_delivered || is_behind))
+        deliver(subscription, is_behind ? subscription->newest : present_moment(subscription->all));
 }

@@ -27,18 +27,23 @@ struct plc_subscription {
     bool wants_changes;
     struct selection selection; /* of those that the next sample holds */
     bool was_running;
+
+    bool may_skip, is_behind;
+    struct sample newest; /* that it is behind by, without its values */
+    uint64_t skipped;
 };
 
 struct subscriptions {
     struct controller *controller;
     struct plc_subscription *list; /* the newest first */
     struct feeds feeds;
+    int64_t skippers_ns; /* the CPU time that those who may skip have had in this poll */
 };
 
 /* For feeds_drain(), with the struct subscriptions as its context. */
 void deliver_sample(void *context, uint32_t task, const struct sample_header *header,
                     const struct buffer *changes);
-/* Its first sample, and what has changed on the buses. */
+/* Its first sample, the newest that it has skipped, and what has changed on the buses. */
 void deliver_between_samples(struct plc_subscription *subscription);
 
 #endif

@@ -40,6 +40,7 @@ static void unbind(struct plc_subscription *subscription)
     assignments_free(&subscription->bound);
     subscription->bound = (struct assignments){0};
     subscription->clock = NO_TASK;
+    subscription->is_behind = false;
     selection_free(&subscription->selection);
     for (uint32_t task = 0; task < TASK_LIMIT; task++) {
         subscription->all->feeds.tasks[task].is_stale |= subscription->needs[task] != 0;
@@ -152,6 +153,7 @@ void subscriptions_poll(struct subscriptions *all)
         if (each->is_crowded_out && each->on_news == NULL)
             bind_names(each);
     }
+    all->skippers_ns = 0;
     feeds_drain(feeds, deliver_sample, all);
     for (uint32_t task = 0; task < feeds_task_count(feeds); task++) {
         const struct feed *feed = &feeds->tasks[task];
@@ -271,6 +273,11 @@ void subscription_keep_to_changes(struct plc_subscription *subscription)
 {
     subscription->wants_changes = true;
     selection_init(&subscription->selection, &subscription->bound);
+}
+
+void subscription_allow_skipping(struct plc_subscription *subscription)
+{
+    subscription->may_skip = !subscription->all->controller->options.virtual_time;
 }
 
 size_t subscriptions_with_clock(const struct subscriptions *all)

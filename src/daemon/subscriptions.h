@@ -46,6 +46,9 @@ typedef void news_handler(void *context);
 struct plc_subscription *subscribe_as_guest(struct subscriptions *subscriptions, json_t *names,
                                             const char *clock, sample_handler *handler,
                                             news_handler *on_news, void *context);
+/* Right after that: when such guests take too much of the loop's time, it is to get only the newest
+ * sample. The others count as lost. */
+void subscription_allow_skipping(struct plc_subscription *subscription);
 size_t subscriptions_with_clock(const struct subscriptions *subscriptions);
 
 struct guest_state {

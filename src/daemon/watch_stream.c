@@ -71,6 +71,7 @@ void run_watch(struct request *request)
     stream->subscription = subscribe_as_guest(request->controller->subscriptions, names, NULL,
                                               take_sample, take_news, stream);
     if (subscription_problem(stream->subscription) == NULL) {
+        subscription_allow_skipping(stream->subscription);
         *request->stream = &stream->stream;
         return;
     }

@@ -4,11 +4,13 @@ import os
 import random
 import signal
 import socket
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 
 import pytest
 
 from daemon_rig import RUNNING, SAFE_AT_START, Refused, task, wait_for
+from web_rig import st_project
 
 MIB = 1 << 20
 
@@ -149,6 +151,23 @@ def test_a_watch_that_is_never_read_is_ended(rig):
             for _ in range(1000):
                 deaf.receive()
         assert deaf.ask("status")["mode"] == "RUN"
+
+
+def test_a_watch_that_costs_more_than_a_cycle_skips_and_counts_some_but_not_the_last(rig):
+    daemon = rig.start(st_project(rig, """PROGRAM Main
+        VAR count : DINT; table : ARRAY[1..4000] OF REAL := [4000(1.2345678)]; END_VAR
+        count := count + 1; END_PROGRAM"""))
+    daemon.ask("stop")
+    with daemon.connect() as watcher, ThreadPoolExecutor() as pool, ExitStack() as stack:
+        replies = [watcher.ask("watch", names=["Main.count", "Main.table"])]
+        pool.submit(replies.extend, map(lambda line: json.loads(line)["result"], watcher.reader))
+        stack.callback(watcher.socket.shutdown, socket.SHUT_RDWR)
+        daemon.ask("start")
+        wait_for(lambda: replies[-1]["lost"] > 0)
+        daemon.ask("stop")
+        last = daemon.get("Main.count")
+        wait_for(lambda: replies[-1]["values"]["Main.count"] == last)
+    assert len(replies) - 1 + replies[-1]["lost"] == last - replies[0]["values"]["Main.count"]
 
 
 @pytest.mark.parametrize("opening", [
