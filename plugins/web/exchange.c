@@ -197,7 +197,8 @@ void exchange_send_event(struct exchange *exchange, const char *name, const char
     size_t backlog = backlog_of(exchange);
     if (exchange->has_stream_ended || exchange->connection->is_cut)
         return;
-    if (backlog > (web->backlog > UNREAD_LIMIT ? SMALL_BACKLOG : BACKLOG_LIMIT)) {
+    if (backlog > BACKLOG_LIMIT ||
+        (web->backlog > UNREAD_LIMIT && backlog + strlen(json) > SMALL_BACKLOG)) {
         web->host->log(web->host, PLC_WARNING, "a stream to %s is cut, since %s",
                        exchange->connection->address,
                        backlog > BACKLOG_LIMIT ? "it is 4 MiB behind"
