@@ -93,7 +93,7 @@ void add_fitting_facts(struct table *table, const json_t *fittings)
         add_fact(table, "%s",
                  strcmp(position, "run") == 0    ? "at RUN"
                  : strcmp(position, "stop") == 0 ? "at STOP"
-                                                 : "LOST: its module does not answer");
+                                                 : "LOST: its channel cannot be read");
     }
     const json_t *troubles = json_object_get(fittings, "troubles");
     for (size_t i = 0; i < json_array_size(troubles); i++) {
