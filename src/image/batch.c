@@ -20,10 +20,10 @@ enum {
 struct batch {
     const struct wide_movers *wide; /* or NULL */
     struct quad *quads[ENCODING_COUNT];
-    struct octets *octets;
+    struct octets *octets, *wide_octets;
     uint64_t *bools_of_byte; /* only if there are octets */
     struct transfer *singles;
-    size_t quad_counts[ENCODING_COUNT], octets_count, single_count;
+    size_t quad_counts[ENCODING_COUNT], octets_count, wide_count, single_count;
 };
 
 /* ---- Grouping ---- */
@@ -67,6 +67,15 @@ static void add_quad(struct batch *batch, const struct transfer *first)
     batch->quads[encoding][index] = quad;
 }
 
+static void add_octets(struct batch *batch, struct octets run)
+{
+    bool is_wide = batch->wide != NULL && run.size >= WIDE_OCTETS;
+    struct octets **list = is_wide ? &batch->wide_octets : &batch->octets;
+    size_t index = is_wide ? batch->wide_count++ : batch->octets_count++;
+    *list = array_grow(*list, index, sizeof run);
+    (*list)[index] = run;
+}
+
 /* Takes what it can from the start of the list, and returns how many transfers that was. */
 static size_t add_run(struct batch *batch, const struct transfer *first, size_t count)
 {
@@ -80,9 +89,8 @@ static size_t add_run(struct batch *batch, const struct transfer *first, size_t 
         return length;
     }
     if (first->kind == TRANSFER_BOOL && length >= 8) {
-        batch->octets = array_grow(batch->octets, batch->octets_count, sizeof *batch->octets);
-        batch->octets[batch->octets_count++] =
-            (struct octets){first->signal.offset, first->data_offset, (uint32_t)(length / 8)};
+        add_octets(batch, (struct octets){first->signal.offset, first->data_offset,
+                                          (uint32_t)(length / 8)});
         return length - length % 8;
     }
     batch->singles = array_grow(batch->singles, batch->single_count, sizeof *first);
@@ -98,9 +106,11 @@ static uint64_t *tabulate_bools(void)
     return table;
 }
 
-struct batch *batch_create_portable(const struct transfer *transfers, size_t count)
+static struct batch *create(const struct transfer *transfers, size_t count,
+                            const struct wide_movers *wide)
 {
     struct batch *batch = allocate(1, sizeof *batch);
+    batch->wide = wide;
     for (size_t done = 0; done < count;)
         done += add_run(batch, transfers + done, count - done);
     if (batch->octets_count > 0)
@@ -108,11 +118,14 @@ struct batch *batch_create_portable(const struct transfer *transfers, size_t cou
     return batch;
 }
 
+struct batch *batch_create_portable(const struct transfer *transfers, size_t count)
+{
+    return create(transfers, count, NULL);
+}
+
 struct batch *batch_create(const struct transfer *transfers, size_t count)
 {
-    struct batch *batch = batch_create_portable(transfers, count);
-    batch->wide = wide_movers();
-    return batch;
+    return create(transfers, count, wide_movers());
 }
 
 void batch_destroy(struct batch *batch)
@@ -120,6 +133,7 @@ void batch_destroy(struct batch *batch)
     for (size_t i = 0; i < ENCODING_COUNT; i++)
         free(batch->quads[i]);
     free(batch->octets);
+    free(batch->wide_octets);
     free(batch->bools_of_byte);
     free(batch->singles);
     free(batch);
@@ -259,11 +273,10 @@ void batch_inputs(const struct batch *batch, const uint8_t *bytes, uint64_t good
     read_quads(batch, PLC_ENCODING_U32, bytes, data);
     read_quads(batch, PLC_ENCODING_I32, bytes, data);
     read_quads(batch, PLC_ENCODING_F32, bytes, data);
-    for (size_t i = 0; i < batch->octets_count; i++) {
-        struct octets run = batch->octets[i];
-        run = batch->wide != NULL ? batch->wide->read_octets(run, bytes, data) : run;
-        read_octets(run, batch->bools_of_byte, bytes, data);
-    }
+    if (batch->wide_count > 0)
+        batch->wide->read_octets(batch->wide_octets, batch->wide_count, bytes, data);
+    for (size_t i = 0; i < batch->octets_count; i++)
+        read_octets(batch->octets[i], batch->bools_of_byte, bytes, data);
     transfer_inputs(batch->singles, batch->single_count, bytes, good, data);
 }
 
@@ -274,10 +287,9 @@ void batch_outputs(const struct batch *batch, const uint8_t *data, uint8_t *byte
     write_quads(batch, PLC_ENCODING_U32, data, bytes);
     write_quads(batch, PLC_ENCODING_I32, data, bytes);
     write_quads(batch, PLC_ENCODING_F32, data, bytes);
-    for (size_t i = 0; i < batch->octets_count; i++) {
-        struct octets run = batch->octets[i];
-        run = batch->wide != NULL ? batch->wide->write_octets(run, data, bytes) : run;
-        write_octets(run, data, bytes);
-    }
+    if (batch->wide_count > 0)
+        batch->wide->write_octets(batch->wide_octets, batch->wide_count, data, bytes);
+    for (size_t i = 0; i < batch->octets_count; i++)
+        write_octets(batch->octets[i], data, bytes);
     transfer_outputs(batch->singles, batch->single_count, data, bytes);
 }

@@ -41,34 +41,49 @@ AVX2 static void write_quads(const struct quad *quads, size_t count, const uint8
     }
 }
 
-static struct octets without_first_word(struct octets run)
-{
-    return (struct octets){run.offset + 4, run.data_offset + 32, run.size - 4};
-}
-
-AVX2 static struct octets read_octets(struct octets run, const uint8_t *bytes, uint8_t *data)
+AVX2 static inline void read_word(const uint8_t *bytes, uint8_t *bools)
 {
     const int64_t each = 0x0101010101010101;
     const __m256i byte_of_bool = _mm256_setr_epi64x(0, each, 2 * each, 3 * each);
     const __m256i bit_of_bool = _mm256_set1_epi64x((int64_t)0x8040201008040201);
-    for (; run.size >= 4; run = without_first_word(run)) {
-        int32_t word = 0;
-        memcpy(&word, bytes + run.offset, sizeof word);
-        __m256i bits = _mm256_shuffle_epi8(_mm256_set1_epi32(word), byte_of_bool) & bit_of_bool;
-        _mm256_storeu_si256((void *)(data + run.data_offset),
-                            _mm256_min_epu8(bits, _mm256_set1_epi8(1)));
-    }
-    return run;
+    int32_t word = 0;
+    memcpy(&word, bytes, sizeof word);
+    __m256i bits = _mm256_shuffle_epi8(_mm256_set1_epi32(word), byte_of_bool) & bit_of_bool;
+    _mm256_storeu_si256((void *)bools, _mm256_min_epu8(bits, _mm256_set1_epi8(1)));
 }
 
-AVX2 static struct octets write_octets(struct octets run, const uint8_t *data, uint8_t *bytes)
+AVX2 static inline void write_word(const uint8_t *bools, uint8_t *bytes)
 {
-    for (; run.size >= 4; run = without_first_word(run)) {
-        __m256i bools = _mm256_loadu_si256((const void *)(data + run.data_offset));
-        int32_t word = ~_mm256_movemask_epi8(_mm256_cmpeq_epi8(bools, _mm256_setzero_si256()));
-        memcpy(bytes + run.offset, &word, sizeof word);
+    __m256i all = _mm256_loadu_si256((const void *)bools);
+    int32_t word = ~_mm256_movemask_epi8(_mm256_cmpeq_epi8(all, _mm256_setzero_si256()));
+    memcpy(bytes, &word, sizeof word);
+}
+
+/* A run's last word may overlap the one before, and moves the same values again. */
+AVX2 static void read_octets(const struct octets *runs, size_t count, const uint8_t *bytes,
+                             uint8_t *data)
+{
+    for (const struct octets *run = runs; count > 0; run++, count--) {
+        const uint8_t *from = bytes + run->offset;
+        uint8_t *to = data + run->data_offset;
+        size_t last = run->size - WIDE_OCTETS;
+        for (size_t i = 0; i < last; i += WIDE_OCTETS)
+            read_word(from + i, to + 8 * i);
+        read_word(from + last, to + 8 * last);
     }
-    return run;
+}
+
+AVX2 static void write_octets(const struct octets *runs, size_t count, const uint8_t *data,
+                              uint8_t *bytes)
+{
+    for (const struct octets *run = runs; count > 0; run++, count--) {
+        const uint8_t *from = data + run->data_offset;
+        uint8_t *to = bytes + run->offset;
+        size_t last = run->size - WIDE_OCTETS;
+        for (size_t i = 0; i < last; i += WIDE_OCTETS)
+            write_word(from + 8 * i, to + i);
+        write_word(from + 8 * last, to + last);
+    }
 }
 
 const struct wide_movers *wide_movers(void)

@@ -23,6 +23,10 @@ struct octets {
     uint32_t offset, data_offset, size;
 };
 
+enum {
+    WIDE_OCTETS = 4
+};
+
 /* These give the results of the portable code, in about half its time. */
 struct wide_movers {
     /* Of 16-bit codes. */
@@ -30,9 +34,11 @@ struct wide_movers {
                        uint8_t *data);
     void (*write_quads)(const struct quad *quads, size_t count, const uint8_t *data,
                         uint8_t *bytes);
-    /* Each moves as much of the run as suits it, and returns the rest. */
-    struct octets (*read_octets)(struct octets run, const uint8_t *bytes, uint8_t *data);
-    struct octets (*write_octets)(struct octets run, const uint8_t *data, uint8_t *bytes);
+    /* For runs of at least WIDE_OCTETS. */
+    void (*read_octets)(const struct octets *runs, size_t count, const uint8_t *bytes,
+                        uint8_t *data);
+    void (*write_octets)(const struct octets *runs, size_t count, const uint8_t *data,
+                         uint8_t *bytes);
 };
 
 /* NULL if this CPU has none. */

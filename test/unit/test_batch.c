@@ -45,11 +45,12 @@ static void lay_out(uint64_t *seed, struct transfer *transfers)
     uint32_t bit = 0;
     uint32_t data_offset = 0;
     unsigned encoding = PLC_ENCODING_BIT;
+    uint32_t odds = seeded_below(seed, 4) == 0 ? 200 : 32;
     for (size_t i = 0; i < COUNT; i++) {
-        if (seeded_below(seed, 24) == 0)
+        if (seeded_below(seed, odds) == 0)
             encoding = seeded_below(seed, PLC_ENCODING_F32 + 1);
-        bit += seeded_below(seed, 32) == 0 ? 1 + seeded_below(seed, 16) : 0;
-        data_offset += seeded_below(seed, 32) == 0;
+        bit += seeded_below(seed, odds) == 0 ? 1 + seeded_below(seed, 16) : 0;
+        data_offset += seeded_below(seed, odds) == 0;
         if (encoding != PLC_ENCODING_BIT)
             bit = (bit + 7) / 8 * 8;
         transfers[i] = random_channel(seed, encoding);
