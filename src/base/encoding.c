@@ -36,7 +36,11 @@ bool text_is_utf8(const void *text, size_t size)
 {
     const uint8_t *bytes = text;
     for (size_t i = 0, length = 0; i < size; i += length) {
-        length = utf8_length(bytes + i, size - i);
+        uint64_t word = UINT64_MAX;
+        if (size - i >= sizeof word)
+            memcpy(&word, bytes + i, sizeof word);
+        bool is_ascii = (word & UINT64_C(0x8080808080808080)) == 0;
+        length = is_ascii ? sizeof word : utf8_length(bytes + i, size - i);
         if (length == 0)
             return false;
     }
@@ -134,8 +138,8 @@ static void tidy(struct buffer *text)
 {
     if (has_utf8_mark(text->bytes, text->size))
         buffer_drop_front(text, 3);
-    size_t kept = 0;
-    for (size_t i = 0; i < text->size; i++) {
+    size_t kept = strcspn(buffer_text(text), "\r");
+    for (size_t i = kept; i < text->size; i++) {
         char letter = text->bytes[i];
         if (letter == '\r' && text->bytes[i + 1] == '\n')
             continue;

@@ -2,6 +2,7 @@
 #include "base/source.h"
 
 #include "base/file.h"
+#include "base/units.h"
 
 #include <string.h>
 
@@ -26,13 +27,27 @@ static void advance(const char *text, struct source_mark *mark)
     } while ((text[mark->offset] & 0xC0) == 0x80);
 }
 
+/* Past the next line end before `end`, or else up to `end`. */
+static void advance_towards(const char *text, size_t end, struct source_mark *mark)
+{
+    const char *line_end = memchr(text + mark->offset, '\n', end - mark->offset);
+    mark->offset = line_end != NULL ? (size_t)(line_end - text) : mark->offset;
+    do {
+        advance(text, mark);
+    } while (line_end == NULL && mark->offset < end);
+}
+
 const struct plc_source *source_create(struct arena *arena, const char *name, const char *text)
 {
-    struct source_mark *marks = arena_allocate(arena, strlen(text) / MARK_DISTANCE, sizeof *marks);
+    size_t size = strlen(text);
+    struct source_mark *marks = arena_allocate(arena, size / MARK_DISTANCE, sizeof *marks);
     size_t count = 0;
-    for (struct source_mark mark = top; text[mark.offset] != '\0'; advance(text, &mark)) {
-        if (mark.offset >= (count + 1) * MARK_DISTANCE)
+    for (struct source_mark mark = top; text[mark.offset] != '\0';) {
+        size_t due = (count + 1) * MARK_DISTANCE;
+        if (mark.offset >= due)
             marks[count++] = mark;
+        else
+            advance_towards(text, MIN(due, size), &mark);
     }
     struct plc_source *source = arena_allocate(arena, 1, sizeof *source);
     *source = (struct plc_source){arena_text(arena, name), arena_text(arena, text), marks, count};

@@ -5,15 +5,20 @@
 
 struct place lexer_place(struct lexer *lexer)
 {
-    for (;; place_advance(&lexer->place, *lexer->counted++)) {
+    struct place place = lexer->place;
+    const char *counted = lexer->counted;
+    for (;; place_advance(&place, *counted++)) {
         const struct anchor *anchor = lexer->anchors;
-        if (anchor != NULL && lexer->counted == lexer->excerpt + anchor->offset) {
-            lexer->place = (struct place){lexer->place.file, anchor->line, anchor->column};
+        if (anchor != NULL && counted == lexer->excerpt + anchor->offset) {
+            place = (struct place){place.file, anchor->line, anchor->column};
             lexer->anchors = anchor->next;
         }
-        if (lexer->counted >= lexer->at)
-            return lexer->place;
+        if (counted >= lexer->at)
+            break;
     }
+    lexer->counted = counted;
+    lexer->place = place;
+    return place;
 }
 
 char *lexer_copy(struct lexer *lexer, const char *start, const char *end)

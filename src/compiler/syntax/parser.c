@@ -57,7 +57,7 @@ void parser_count_ahead(struct parser *parser)
     if (count + strlen(parser->lexer.at) < TOKEN_LIMIT)
         return;
     struct arena arena = {0};
-    struct messages unheard = {.is_closed = true};
+    struct messages unheard = {0};
     struct lexer *scout = allocate(1, sizeof *scout);
     lexer_open(scout, parser->lexer.place.file, &arena, &unheard);
     while (count < TOKEN_LIMIT && lexer_next(scout).kind != TOKEN_END)
