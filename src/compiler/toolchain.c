@@ -26,11 +26,12 @@ static const char *const common_flags = "-std=gnu11 -O2 -g -fPIC -fstack-clash-p
 static const char *const program_flags =
     "-c -w -fno-math-errno -fno-tree-slp-vectorize -ftracer -g1 "
     "--param=sccvn-max-alias-queries-per-access=100 --param=dse-max-alias-queries-per-store=32 "
-    "--param=ipa-max-aa-steps=2000";
+    "--param=ipa-max-aa-steps=2000 --param=tracer-max-code-growth=20";
 /* A chain of operators becomes nested calls, and plcd-locate needs the table of addresses. */
 static const char *const clang_flags = "-fbracket-depth=16384 -gdwarf-aranges";
-/* Looking for identical functions takes long among thousands, and gives a fault another's line. */
-static const char *const gcc_flags = "-fno-ipa-icf";
+/* Looking for identical functions takes long among thousands, and gives a fault another's line.
+ * In long runs of inlined blocks, values kept from earlier branches only crowd the registers. */
+static const char *const gcc_flags = "-fno-ipa-icf -fno-tree-pre";
 /* Integers wrap, as on other controllers. */
 static const char *const link_flags =
     "-shared -Wall -Werror=implicit-function-declaration "
