@@ -56,7 +56,8 @@ def observe(folder, size):
             "iec104": {"listen": f"127.0.0.1:{iec104_port}", "points": [
                 {"ioa": 1 + index, "var": name, "type": "M_ME_NC_1"}
                 for index, name in enumerate(names)]}}))
-    check_ms = median(timed(lambda: run(BUILD / "bin/plcctl", "check", bundle))[0] for _ in range(9))
+    check_ms = median(timed(lambda: run(BUILD / "bin/plcctl", "check", bundle))[0]
+                      for _ in range(9))
     with Daemon(folder / "daemon") as daemon:
         daemon.ask("status")
         load_ms = timed(lambda: daemon.load(bundle))[0]
