@@ -1,5 +1,4 @@
 /* Makes the controller follow when the engine has begun or ended a reign. */
-#include "daemon/operation.h"
 #include "daemon/pair/unit.h"
 
 #include <stdlib.h>

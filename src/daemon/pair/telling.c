@@ -1,6 +1,5 @@
 /* Tells of changes: in the log and the journal, to the user's hook, and to whoever asked for one.
  */
-#include "daemon/commands.h"
 #include "daemon/journal.h"
 #include "daemon/pair/unit.h"
 
