@@ -32,10 +32,17 @@ void buffer_add_text(struct buffer *buffer, const char *text)
 
 void buffer_vprintf(struct buffer *buffer, const char *format, va_list values)
 {
+    if (strchr(format, '%') == NULL) {
+        buffer_add_text(buffer, format);
+        return;
+    }
     va_list again;
     va_copy(again, values);
-    int length = vsnprintf(NULL, 0, format, values);
-    if (length > 0)
+    char short_text[256];
+    int length = vsnprintf(short_text, sizeof short_text, format, values);
+    if (length > 0 && (size_t)length < sizeof short_text)
+        buffer_add(buffer, short_text, (size_t)length);
+    else if (length > 0)
         vsnprintf(buffer_extend(buffer, (size_t)length), (size_t)length + 1, format, again);
     va_end(again);
 }

@@ -34,6 +34,21 @@ static void test_a_buffer_stays_terminated_as_it_grows_and_shrinks(void **state)
     free(text);
 }
 
+static void test_formatted_text_of_every_length_is_added_whole(void **state)
+{
+    (void)state;
+    for (int length = 1; length < 600; length++) {
+        struct buffer buffer = {0};
+        buffer_printf(&buffer, "plain");
+        buffer_printf(&buffer, "%*d", length, 7);
+        buffer_printf(&buffer, "%%");
+        assert_int_equal(buffer.size, length + 6);
+        assert_memory_equal(buffer.bytes, "plain", 5);
+        assert_string_equal(buffer.bytes + length + 4, "7%");
+        buffer_free(&buffer);
+    }
+}
+
 static void test_arena_memory_is_zeroed_aligned_and_stays_in_place(void **state)
 {
     (void)state;
@@ -171,6 +186,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(test_a_buffer_stays_terminated_as_it_grows_and_shrinks),
+        cmocka_unit_test(test_formatted_text_of_every_length_is_added_whole),
         cmocka_unit_test(test_arena_memory_is_zeroed_aligned_and_stays_in_place),
         cmocka_unit_test(test_a_growing_array_keeps_its_items),
         cmocka_unit_test(test_names_are_found_in_any_case_within_their_scope),
