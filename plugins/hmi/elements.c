@@ -139,7 +139,7 @@ static void check_uses(struct reading *reading, const struct plc_node *node, enu
         char wanted[32];
         snprintf(wanted, sizeof wanted, " %s ", node->keys[i]->text);
         for (size_t k = 0; k < PLC_COUNT(uses); k++) {
-            if (strcasestr(uses[k].keys, wanted) != NULL && !(uses[k].types & BIT(type)))
+            if (!(uses[k].types & BIT(type)) && strcasestr(uses[k].keys, wanted) != NULL)
                 REPORT(reading->reporter, node->keys[i], "a%s %s takes no \"%s\"",
                        strchr("aei", words_for(type)[0]) != NULL ? "n" : "", words_for(type),
                        node->keys[i]->text);

@@ -2,13 +2,12 @@
 
 Each program in scans/ has a twin written in C, and both must reach the same known checksums.
 """
-import re
 import statistics
 import time
 from pathlib import Path
 from typing import Iterator
 
-from harness import BUILD, HERE, Figure, run
+from harness import BUILD, HERE, Figure, count_instructions, run
 
 PLCC = BUILD / "bin/plcc"
 SCANS = HERE / "scans"
@@ -52,10 +51,7 @@ PROGRAM = "PROGRAM Main VAR f : Filter0; END_VAR f(in := 1.0, mode := 1); END_PR
 
 
 def instructions(program: Path, scans: int) -> int:
-    profile = program.with_suffix(".callgrind")
-    run("valgrind", "--quiet", "--tool=callgrind", f"--callgrind-out-file={profile}", program,
-        str(scans))
-    return int(re.findall(r"^summary: (\d+)", profile.read_text(), re.M)[0])
+    return count_instructions(program.parent, program, str(scans))
 
 
 def per_scan(program: Path, name: str, *sources: object) -> float:

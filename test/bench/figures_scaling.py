@@ -8,7 +8,8 @@ from statistics import median
 
 from figures_footprint import memory_mib
 from figures_iec104 import Centre
-from harness import BUILD, Daemon, Figure, free_ports, make_bundle, run, wait_for
+from harness import (BUILD, Daemon, Figure, count_instructions, free_ports, make_bundle, run,
+                     wait_for)
 
 FACTOR, ROUNDS = 10, 3
 PROGRAMS, POINTS = 50, 1000
@@ -78,3 +79,7 @@ def measure(folder):
         usual, large = (median(each[index][name, unit] for each in rounds) for index in (0, 1))
         yield Figure(name, large / usual, "x", f"{usual:.1f} {unit}, and {large:.1f} {unit}",
                      FACTOR, decimals=1)
+    usual, large = (count_instructions(folder, BUILD / "bin/plcctl", "check",
+                                       folder / f"{size}.0/bench.plcb") for size in (1, FACTOR))
+    yield Figure("plcctl's instructions in that check", large / usual, "x",
+                 f"{usual:,} and {large:,}", FACTOR)

@@ -2,6 +2,7 @@
 import contextlib
 import json
 import os
+import re
 import socket
 import subprocess
 import time
@@ -38,6 +39,13 @@ def run(*command):
     if result.returncode != 0:
         raise RuntimeError(f"{command[0]} failed with status {result.returncode}: {result.stderr}")
     return result.stdout
+
+
+def count_instructions(folder, *command):
+    """Those of its own process, and not of its children."""
+    profile = folder / "callgrind.out"
+    run("valgrind", "--quiet", "--tool=callgrind", f"--callgrind-out-file={profile}", *command)
+    return int(re.findall(r"^summary: (\d+)", profile.read_text(), re.M)[0])
 
 
 def wait_for(condition, pause=0.0005):
