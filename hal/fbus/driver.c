@@ -1,4 +1,4 @@
-/* Fastwel's FBUS as a bus driver. It has not run on hardware. */
+/* Fastwel's FBUS as a bus driver. */
 #include "chain.h"
 #include "cycle.h"
 #include "handover.h"

@@ -44,6 +44,13 @@ static const char attributes[] =
     " maskUnits maskContentUnits markerUnits markerWidth markerHeight refX refY orient filterUnits "
     " primitiveUnits in in2 result mode operator type values radius stdDeviation k1 k2 k3 k4 ";
 
+/* These hold one number, where others have lists in which a comma parts them. */
+static const char single_numbers[] =
+    " x1 y1 x2 y2 cx cy r rx ry fx fy width height offset startOffset textLength stroke-width "
+    " stroke-dashoffset stroke-miterlimit font-size opacity fill-opacity stroke-opacity "
+    "stop-opacity ";
+static const char text_tags[] = " text tspan textPath ";
+
 struct walk {
     struct drawing *drawing;
     XML_Parser parser;
@@ -141,6 +148,25 @@ static void give_up(struct walk *walk, const char *reason, int limit)
     XML_StopParser(walk->parser, XML_FALSE);
 }
 
+/* A browser would ignore the value, and draw the shape wrongly or not at all. */
+static void refuse_decimal_commas(struct walk *walk, const char *tag, json_t *values)
+{
+    const char *name = NULL;
+    json_t *value = NULL;
+    json_object_foreach(values, name, value) {
+        if (walk->has_failed || strchr(json_string_value(value), ',') == NULL)
+            continue;
+        bool is_position = is_among(" x y ", name) && !is_among(text_tags, tag);
+        if (!is_position && !is_among(single_numbers, name))
+            continue;
+        error_set(walk->error, "line %lu: %s is \"%.40s\"; write it with a decimal point",
+                  (unsigned long)XML_GetCurrentLineNumber(walk->parser), name,
+                  json_string_value(value));
+        walk->has_failed = true;
+        XML_StopParser(walk->parser, XML_FALSE);
+    }
+}
+
 /* NULL if it is left out. A file that names no namespace counts as SVG. */
 static const char *tag_of(struct drawing *drawing, const char *name)
 {
@@ -173,6 +199,8 @@ static void begin_element(void *context, const char *name, const char **pairs)
     json_t *element = json_pack("[s, {}, {}]", tag);
     for (; pairs[0] != NULL; pairs += 2)
         take_attribute(walk->drawing, element, pairs[0], pairs[1]);
+    refuse_decimal_commas(walk, tag, json_array_get(element, 1));
+    refuse_decimal_commas(walk, tag, json_array_get(element, 2));
     note_id(walk, element);
     if (walk->depth > 0)
         json_array_append_new(walk->open[walk->depth - 1], element);
@@ -193,28 +221,12 @@ static void take_text(void *context, const char *text, int length)
     struct walk *walk = context;
     json_t *element =
         walk->skipped_depth == 0 && walk->depth > 0 ? walk->open[walk->depth - 1] : NULL;
-    if (element == NULL ||
-        !is_among(" text tspan textPath ", json_string_value(json_array_get(element, 0))))
+    if (element == NULL || !is_among(text_tags, json_string_value(json_array_get(element, 0))))
         return;
     if (++walk->count > ELEMENT_LIMIT)
         give_up(walk, "more elements", ELEMENT_LIMIT);
     else
         json_array_append_new(element, json_stringn(text, (size_t)length));
-}
-
-/* The code page that the declaration names, for the caller to free; or NULL. */
-static char *declared_encoding(const char *bytes, size_t size)
-{
-    char *head = duplicate(bytes, MIN(size, 200));
-    head[strcspn(head, ">")] = '\0';
-    const char *at = strstr(head, "encoding");
-    at = at != NULL ? strpbrk(at, "\"'") : NULL;
-    char *name = at != NULL ? duplicate(at + 1, strcspn(at + 1, "\"'")) : NULL;
-    free(head);
-    if (name != NULL && strncasecmp(name, "utf", 3) != 0 && code_page_is_known(name))
-        return name;
-    free(name);
-    return NULL;
 }
 
 static bool parse(struct drawing *drawing, const struct buffer *text, struct error *error)
@@ -277,11 +289,8 @@ bool drawing_read(struct drawing *drawing, const char *bytes, size_t size, struc
     if (strncmp(bytes, "\x1F\x8B", 2) == 0)
         return FAIL(error, "it is compressed; save it as plain SVG");
     struct buffer text = {0};
-    const char *guessed = NULL;
-    char *encoding = declared_encoding(bytes, size);
-    bool ok =
-        text_decode(bytes, size, encoding, &text, &guessed, error) && parse(drawing, &text, error);
-    free(encoding);
+    bool ok = text_decode_xml(bytes, size, NULL, &text, &drawing->guessed_code_page, error) &&
+              parse(drawing, &text, error);
     buffer_free(&text);
     if (ok && (drawing->tree == NULL ||
                strcmp(json_string_value(json_array_get(drawing->tree, 0)), "svg") != 0))

@@ -14,7 +14,8 @@ struct drawing {
     json_t *tree; /* an element is [tag, attributes, style, children...], and a text a string */
     json_t *ids;  /* from each id to the nearest one around it, or "" */
     double width, height;
-    struct buffer left_out; /* in words: what would have shown or done something */
+    const char *guessed_code_page; /* or NULL */
+    struct buffer left_out;        /* in words: what would have shown or done something */
 };
 
 /* Takes any encoding. The caller frees the drawing whatever the result. */

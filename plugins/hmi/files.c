@@ -91,6 +91,11 @@ json_t *read_drawing(struct reading *reading, const struct plc_node *node)
         REPORT(reading->reporter, node, "%.200s: %s", node->text, error.text);
         return NULL;
     }
+    if (reading->drawing.guessed_code_page != NULL)
+        WARN(reading->reporter, node,
+             "%.200s is not UTF-8 and is read as %s; to be sure, name the code page in its first "
+             "line, as in <?xml version=\"1.0\" encoding=\"windows-1251\"?>",
+             node->text, reading->drawing.guessed_code_page);
     if (reading->drawing.left_out.size > 0)
         WARN(reading->reporter, node, "%.200s is shown without %s", node->text,
              reading->drawing.left_out.bytes);

@@ -2,11 +2,13 @@
 #include "base/encoding.h"
 
 #include "base/file.h"
+#include "base/memory.h"
 #include "base/units.h"
 
 #include <ctype.h>
 #include <iconv.h>
 #include <stdint.h>
+#include <stdlib.h>
 #include <string.h>
 
 size_t utf8_length(const void *bytes, size_t available)
@@ -168,6 +170,22 @@ bool text_decode(const void *bytes, size_t size, const char *code_page, struct b
         return FAIL(error, "this is not a text file: it holds a zero byte");
     tidy(text);
     return true;
+}
+
+bool text_decode_xml(const char *bytes, size_t size, const char *code_page, struct buffer *text,
+                     const char **guessed, struct error *error)
+{
+    const char *word = strncmp(bytes, "<?xml", strlen("<?xml")) == 0
+                           ? memmem(bytes, strcspn(bytes, ">"), "encoding", strlen("encoding"))
+                           : NULL;
+    word = word != NULL ? word + strlen("encoding") : "";
+    word += strspn(word, " \t\r\n=\"'");
+    char *declared = duplicate(word, strcspn(word, "\"'>/"));
+    /* An editor that saves it anew leaves the declaration as it was. */
+    bool is_true = *declared != '\0' && strncasecmp(declared, "UTF", strlen("UTF")) != 0;
+    bool ok = text_decode(bytes, size, is_true ? declared : code_page, text, guessed, error);
+    free(declared);
+    return ok;
 }
 
 bool text_file_read(const char *path, size_t limit, struct buffer *text, struct error *error)

@@ -10,6 +10,11 @@
 bool text_decode(const void *bytes, size_t size, const char *code_page, struct buffer *text,
                  const char **guessed, struct error *error);
 
+/* The same for XML, where a code page in the declaration goes before `code_page`. A NUL must follow
+ * the bytes. */
+bool text_decode_xml(const char *bytes, size_t size, const char *code_page, struct buffer *text,
+                     const char **guessed, struct error *error);
+
 /* Reads and decodes a file that cannot name its code page, such as a key or a password. */
 bool text_file_read(const char *path, size_t limit, struct buffer *text, struct error *error);
 

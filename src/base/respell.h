@@ -2,7 +2,7 @@
 #ifndef BASE_RESPELL_H
 #define BASE_RESPELL_H
 
-/* The existing path that differs from `path` only in the case of A to Z, in "\" for "/", or in a
+/* The existing path that differs from `path` only in letter case, in "\" for "/", or in a
  * last ".txt" that an editor has added; or else a copy of `path`. The caller frees it. */
 char *path_respell(const char *path);
 

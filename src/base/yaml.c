@@ -1,6 +1,7 @@
 /* Builds a node tree from libyaml's events, within limits that hold for any input. */
 #include "base/yaml.h"
 
+#include "base/encoding.h"
 #include "base/name_index.h"
 #include "base/yaml_text.h"
 
@@ -48,7 +49,7 @@ static const char *likely_cause(const struct reader *reader, const struct plc_no
 {
     const char *line = source_find(reader->source, place->line, 1);
     size_t length = strcspn(line, "\n");
-    if (memchr(line, '\t', strspn(line, " \t")) != NULL)
+    if (memchr(line, '\t', strspn(line, " \t-")) != NULL)
         return "; indent with spaces, not tabs";
     if (strncmp(line, "```", 3) == 0)
         return "; remove the ``` lines, which belong to Markdown";
@@ -329,11 +330,12 @@ static const struct plc_node *read_document(struct reader *reader)
     return NULL;
 }
 
-const struct plc_node *yaml_read(struct arena *arena, const char *name, const void *bytes,
-                                 size_t size, struct plc_reporter *reporter)
+const struct plc_node *yaml_read_in(struct arena *arena, const char *name, const void *bytes,
+                                    size_t size, const char *code_page,
+                                    struct plc_reporter *reporter)
 {
     struct reader reader = {.arena = arena, .reporter = reporter};
-    reader.source = yaml_decode(arena, name, bytes, size, reporter);
+    reader.source = yaml_decode(arena, name, bytes, size, code_page, reporter);
     if (reader.source == NULL || has_tag_directive(&reader) ||
         !yaml_parser_initialize(&reader.parser))
         return NULL;
@@ -345,6 +347,23 @@ const struct plc_node *yaml_read(struct arena *arena, const char *name, const vo
     name_index_free(&reader.anchor_names);
     free(reader.anchors);
     return root;
+}
+
+const struct plc_node *yaml_read(struct arena *arena, const char *name, const void *bytes,
+                                 size_t size, struct plc_reporter *reporter)
+{
+    return yaml_read_in(arena, name, bytes, size, NULL, reporter);
+}
+
+bool yaml_check_encoding(const struct plc_node *map, struct plc_reporter *reporter)
+{
+    const struct plc_node *name = plc_node_find(map, "encoding");
+    if (name == NULL || name->kind != PLC_NODE_TEXT || code_page_is_known(name->text))
+        return true;
+    REPORT(reporter, name,
+           "\"%.60s\" is no known code page; write a name such as windows-1251, cp866 or koi8-r",
+           name->text);
+    return false;
 }
 
 void yaml_fingerprint(const struct plc_node *node, struct buffer *fingerprint)

@@ -17,6 +17,12 @@ enum {
  * and left out, and so is the key that a decimal comma makes between braces. */
 const struct plc_node *yaml_read(struct arena *arena, const char *name, const void *bytes,
                                  size_t size, struct plc_reporter *reporter);
+/* The same, with the code page for a legacy file that names none. It may be NULL. */
+const struct plc_node *yaml_read_in(struct arena *arena, const char *name, const void *bytes,
+                                    size_t size, const char *code_page,
+                                    struct plc_reporter *reporter);
+/* False, and reported, if the map has an `encoding:` that is no code page. */
+bool yaml_check_encoding(const struct plc_node *map, struct plc_reporter *reporter);
 
 /* Adds a form of the tree that ignores layout, comments and the letter case of keys, to tell
  * whether two trees say the same. `node` may be NULL. */

@@ -4,28 +4,36 @@
 #include "base/encoding.h"
 #include "base/yaml.h"
 
-#include <ctype.h>
+#include <stdlib.h>
 #include <string.h>
 
-/* The value of a top-level `encoding:` key. It has to be found before the file can be decoded. */
-static const char *declared_code_page(const char *bytes, size_t size, char name[static 32])
+/* The value, if the text begins with the key `encoding`; or NULL. */
+static const char *after_encoding_key(const char *text)
 {
-    static const char key[] = "encoding:";
-    for (size_t at = 0; at + sizeof key < size; at++) {
-        if ((at > 0 && bytes[at - 1] != '\n' && bytes[at - 1] != '\r') ||
-            strncasecmp(bytes + at, key, sizeof key - 1) != 0)
-            continue;
-        size_t length = 0;
-        for (at += sizeof key - 1; at < size && length < 31; at++) {
-            if (isalnum((unsigned char)bytes[at]) || bytes[at] == '-' || bytes[at] == '_')
-                name[length++] = bytes[at];
-            else if (length > 0 || strchr(" \"'", bytes[at]) == NULL)
-                break;
-        }
-        name[length] = '\0';
-        return code_page_is_known(name) ? name : NULL;
+    text += strspn(text, "\"'");
+    if (strncasecmp(text, "encoding", strlen("encoding")) != 0)
+        return NULL;
+    text += strlen("encoding");
+    text += strspn(text, " \t\"'");
+    return *text == ':' ? text + 1 + strspn(text + 1, " \t\"'") : NULL;
+}
+
+/* The value of an outermost `encoding:` key, for the caller to free; or NULL. It has to be found
+ * before the file can be decoded. Those keys stand below the first, which in a list has a dash. */
+static char *declared_code_page(const void *bytes, size_t size)
+{
+    char *text = duplicate(bytes, size);
+    const char *value = NULL;
+    size_t outermost = SIZE_MAX;
+    for (char *rest = text, *line = NULL; value == NULL && (line = strsep(&rest, "\r\n"));) {
+        size_t column = strspn(line, " \t-");
+        if (outermost == SIZE_MAX && strchr("#%", line[column]) == NULL)
+            outermost = column;
+        value = column == outermost ? after_encoding_key(line + column) : NULL;
     }
-    return NULL;
+    char *name = value != NULL ? duplicate(value, strcspn(value, " \t\"'#")) : NULL;
+    free(text);
+    return name;
 }
 
 /* Editors leave tabs on empty lines and before comments, and libyaml takes them for indentation. */
@@ -43,17 +51,21 @@ static void blank_idle_tabs(char *text)
 }
 
 const struct plc_source *yaml_decode(struct arena *arena, const char *name, const void *bytes,
-                                     size_t size, struct plc_reporter *reporter)
+                                     size_t size, const char *code_page,
+                                     struct plc_reporter *reporter)
 {
     struct buffer text = {0};
     struct error error;
-    char code_page[32];
     const char *guessed = NULL;
     const struct plc_source *source = NULL;
     if (size > YAML_SIZE_LIMIT) {
         REPORT(reporter, NULL, "%s: larger than the limit of 16 MiB", name);
-    } else if (!text_decode(bytes, size, declared_code_page(bytes, size, code_page), &text,
-                            &guessed, &error)) {
+        return NULL;
+    }
+    char *declared = text_is_legacy(bytes, size) ? declared_code_page(bytes, size) : NULL;
+    if (declared != NULL && code_page_is_known(declared))
+        code_page = declared;
+    if (!text_decode(bytes, size, code_page, &text, &guessed, &error)) {
         REPORT(reporter, NULL, "%s: %s%s", name, error.text,
                guessed != NULL ? ", or name its code page with an \"encoding:\" line" : "");
     } else {
@@ -66,6 +78,7 @@ const struct plc_source *yaml_decode(struct arena *arena, const char *name, cons
                  "code page with an \"encoding:\" line",
                  name, guessed);
     }
+    free(declared);
     buffer_free(&text);
     return source;
 }

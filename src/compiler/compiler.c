@@ -120,7 +120,8 @@ static void build(struct run *run, struct diagnostics *diagnostics)
                                 run->has_st ? &run->program : NULL,
                                 run->has_st ? &run->header : NULL,
                                 run->compilation->application,
-                                run->compilation->is_debug};
+                                run->compilation->is_debug,
+                                run->setup.encoding};
     struct buffer said = {0};
     struct error error;
     bool ok = toolchain_build(&job, &diagnostics->reporter, &said, &error);

@@ -121,11 +121,8 @@ static void add_xml(struct sources *sources, const char *path, struct buffer *by
     struct buffer text = {0};
     struct error error;
     const char *guessed = NULL;
-    char *declared = xml_declared_encoding(buffer_text(bytes));
-    /* An editor that saves it anew leaves the declaration as it was. */
-    bool is_true = declared != NULL && strncasecmp(declared, "UTF", strlen("UTF")) != 0;
-    bool ok = text_decode(buffer_text(bytes), bytes->size, is_true ? declared : sources->encoding,
-                          &text, &guessed, &error);
+    bool ok = text_decode_xml(buffer_text(bytes), bytes->size, sources->encoding, &text, &guessed,
+                              &error);
     buffer_free(bytes);
     if (ok && guessed != NULL)
         add_warning(sources->messages, (struct place){0},
@@ -138,7 +135,6 @@ static void add_xml(struct sources *sources, const char *path, struct buffer *by
         add_error(sources->messages, (struct place){0}, "%s: %s", path, error.text);
     sources->syntax.is_cut_short |= !ok;
     buffer_free(&text);
-    free(declared);
 }
 
 void sources_add_file(struct sources *sources, const char *path)

@@ -1,14 +1,13 @@
 /* Builds the command lines for the C compiler. */
 #include "compiler/toolchain.h"
 
-#include "base/encoding.h"
 #include "base/file.h"
 #include "base/memory.h"
 #include "base/paths.h"
 #include "base/process.h"
 #include "base/scratch.h"
-#include "base/source.h"
 #include "base/units.h"
+#include "compiler/c_files.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -58,69 +57,21 @@ static void add_words(struct command *command, const char *text)
     }
 }
 
-/* Gives a file as UTF-8. `*is_readable` turns false if the compiler needs it that way. */
-static bool decode(const char *name, struct buffer *text, bool *is_readable,
-                   struct plc_reporter *reporter)
+/* With `as_copy`, the compiler is given a copy that holds the decoded text. */
+static bool add_source(struct command *command, const struct c_file *file, bool is_listed,
+                       bool as_copy, struct error *error)
 {
-    struct buffer bytes = {0};
-    struct error error;
-    const char *guessed = NULL;
-    bool ok = file_read(name, SOURCE_SIZE_LIMIT, &bytes, &error) &&
-              (text_decode(buffer_text(&bytes), bytes.size, NULL, text, &guessed, &error) ||
-               FAIL(&error, "%s: %s", name, error.text));
-    if (!ok)
-        REPORT(reporter, NULL, "%s", error.text);
-    else if (guessed != NULL)
-        WARN(reporter, NULL,
-             "%s is not UTF-8 and was read as %s; if that is wrong, save it as UTF-8", name,
-             guessed);
-    if (guessed != NULL || strcspn(buffer_text(&bytes), "\x1A") < bytes.size)
-        *is_readable = false;
-    buffer_free(&bytes);
-    return ok;
-}
-
-/* The copy lies at the file's own path below the scratch folder, so that listed files include
- * each other's copies. Returns that path, or NULL. */
-static char *write_copy(const struct command *command, const char *name, const struct buffer *text,
-                        struct error *error)
-{
-    struct buffer copy = {0};
-    buffer_add_text(&copy, "#line 1 \"");
-    for (const char *at = name; *at != '\0'; at++)
-        buffer_printf(&copy, strchr("\"\\\n", *at) != NULL ? "\\%03o" : "%c", *at);
-    buffer_add_text(&copy, "\"\n");
-    buffer_add(&copy, text->bytes, text->size);
-    char *home = path_folder(name);
-    char *absolute = realpath(home, NULL);
-    char *mirror = text_format("%s%s", command->scratch, absolute != NULL ? absolute : "");
-    char *path = path_join(mirror, path_name(name));
-    if (!folder_create(mirror, error) || !file_replace(path, copy.bytes, copy.size, error)) {
-        free(path);
-        path = NULL;
-    }
-    free(mirror);
-    free(absolute);
-    free(home);
-    buffer_free(&copy);
-    return path;
-}
-
-/* With a `text`, the compiler is given a copy that holds it. */
-static bool add_source(struct command *command, const char *name, const struct buffer *text,
-                       struct error *error)
-{
+    const char *name = file->name;
     /* A leading - or @ would make it an option. */
-    char *path = text != NULL
-                     ? write_copy(command, name, text, error)
-                     : text_format("%s%s", strchr("-@", name[0]) != NULL ? "./" : "", name);
+    char *path = as_copy ? c_file_write_copy(file, command->scratch, error)
+                         : text_format("%s%s", strchr("-@", name[0]) != NULL ? "./" : "", name);
     if (path == NULL)
         return false;
-    if (text != NULL) {
+    if (as_copy && is_listed) {
         add_word(command, text_copy("-iquote"));
         add_word(command, path_folder(name));
     }
-    if (path_has_suffix(name, ".c"))
+    if (is_listed && path_has_suffix(name, ".c"))
         add_word(command, path);
     else
         free(path);
@@ -131,17 +82,12 @@ static bool add_source(struct command *command, const char *name, const struct b
 static bool add_sources(struct command *command, const struct toolchain_job *job,
                         struct plc_reporter *reporter, struct error *error)
 {
-    struct buffer *texts = allocate(job->source_count, sizeof *texts);
-    bool is_readable = true;
-    bool ok = true;
-    for (size_t i = 0; i < job->source_count; i++)
-        ok &= decode(job->sources[i], &texts[i], &is_readable, reporter);
-    ok = ok || FAIL(error, "the sources could not be compiled");
-    for (size_t i = 0; i < job->source_count; i++) {
-        ok = ok && add_source(command, job->sources[i], is_readable ? NULL : &texts[i], error);
-        buffer_free(&texts[i]);
-    }
-    free(texts);
+    struct c_files files;
+    bool ok = c_files_read(&files, job->sources, job->source_count, job->code_page, reporter) ||
+              FAIL(error, "the sources could not be compiled");
+    for (size_t i = 0; ok && i < files.count; i++)
+        ok = add_source(command, &files.items[i], i < job->source_count, !files.are_plain, error);
+    c_files_free(&files);
     return ok;
 }
 

@@ -11,7 +11,8 @@ struct toolchain_job {
     const struct buffer *program,
         *header; /* what the compiler wrote; both NULL if there is no ST */
     const char *output;
-    bool is_debug; /* not optimised, and with every variable described */
+    bool is_debug;         /* not optimised, and with every variable described */
+    const char *code_page; /* of C files that are not Unicode; NULL to guess */
 };
 
 /* What the C compiler says of the user's C files is added to `said` as it is. */

@@ -81,6 +81,7 @@ static void read_scenario(struct suite *suite, const char *path, const struct pl
 {
     struct heading heading = {.name = path_name(path)};
     bool is_sound = schema_read(node, "a scenario", scenario_fields, &heading, reporter);
+    yaml_check_encoding(node, reporter);
     struct scenario scenario = {heading.name, path, NULL, list_length(heading.steps)};
     scenario.steps = arena_allocate(&suite->arena, scenario.step_count, sizeof *scenario.steps);
     bool expects = false;
@@ -98,7 +99,7 @@ static void read_scenario(struct suite *suite, const char *path, const struct pl
 void suite_read(struct suite *suite, const char *path, struct plc_reporter *reporter)
 {
     path = arena_text(&suite->arena, path);
-    const struct plc_node *root = yaml_read_file(&suite->arena, path, reporter);
+    const struct plc_node *root = yaml_read_file(&suite->arena, path, suite->code_page, reporter);
     if (root != NULL && (root->kind != PLC_NODE_LIST || root->count == 0))
         read_scenario(suite, path, root, reporter);
     for (uint32_t i = 0; root != NULL && root->kind == PLC_NODE_LIST && i < root->count; i++)

@@ -33,6 +33,7 @@ struct suite {
     struct arena arena;
     struct scenario *scenarios;
     size_t count;
+    const char *code_page; /* the project's, or NULL */
 };
 
 /* Adds the scenario, or the list of scenarios, that a file holds. */

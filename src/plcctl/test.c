@@ -32,6 +32,7 @@ static void find_scenarios(const struct invocation *invocation, const struct bui
                            struct plc_reporter *reporter)
 {
     size_t first = first_scenario(&invocation->arguments);
+    suite->code_page = project->encoding;
     for (size_t i = first; i < invocation->arguments.count; i++)
         suite_read(suite, invocation->arguments.items[i], reporter);
     if (invocation->arguments.count > first || build->folder == NULL)

@@ -1,6 +1,8 @@
 /* Gathers a project's files into a bundle. */
 #include "project/build.h"
 
+#include "base/c_headers.h"
+#include "base/encoding.h"
 #include "base/file.h"
 #include "base/json.h"
 #include "base/respell.h"
@@ -92,39 +94,19 @@ static bool add_source(struct builder *builder, const struct plc_node *name)
     return add_file(builder, name, name->text, BUNDLE_SOURCES, name->text, SOURCE_SIZE_LIMIT);
 }
 
-/* The name in a line `#include "name"`, for the caller to free; or NULL. */
-static char *included_name(const char *line)
-{
-    line += strspn(line, " \t\xEF\xBB\xBF");
-    if (*line != '#')
-        return NULL;
-    line += 1 + strspn(line + 1, " \t");
-    if (strncmp(line, "include", strlen("include")) != 0)
-        return NULL;
-    line += strlen("include");
-    line += strspn(line, " \t");
-    return *line == '"' ? duplicate(line + 1, strcspn(line + 1, "\"\n")) : NULL;
-}
-
 /* What is not beside the file that includes it belongs to the toolchain. */
-static bool add_header(struct builder *builder, const char *includer, const char *included)
+static bool add_header(struct builder *builder, const char *name)
 {
-    char *home = path_folder(includer);
-    char *joined = path_join(home, included);
-    char *name = path_simplify(joined);
     char *path = path_join(builder->folder, name);
-    bool ok = included[0] == '/' || !file_exists(path) || folder_exists(path) ||
+    bool ok = !file_exists(path) || folder_exists(path) ||
               add_file(builder, NULL, name, BUNDLE_SOURCES, name, SOURCE_SIZE_LIMIT);
     free(path);
-    free(name);
-    free(joined);
-    free(home);
     return ok;
 }
 
 /* Fetched sources need the headers that plc.yaml does not list, too. The bundle grows meanwhile,
  * so their own headers are found as well. */
-static bool add_headers(struct builder *builder)
+static bool add_headers(struct builder *builder, const struct project *project)
 {
     bool ok = true;
     for (size_t i = 0; ok && i < MIN(builder->bundle.count, bundle_archive.file_limit); i++) {
@@ -132,12 +114,14 @@ static bool add_headers(struct builder *builder)
         const char *name = bundle_name_after(&file, BUNDLE_SOURCES);
         if (name == NULL || source_language(name) >= LANGUAGE_ST)
             continue;
-        for (const char *line = file.bytes; ok && *line != '\0'; line += strspn(line, "\r\n")) {
-            char *included = included_name(line);
-            ok = included == NULL || add_header(builder, name, included);
-            free(included);
-            line += strcspn(line, "\r\n");
-        }
+        /* What is no text, the compiler reports. */
+        struct buffer text = {0};
+        const char *guessed = NULL;
+        text_decode(file.bytes, file.size, project->encoding, &text, &guessed, &(struct error){""});
+        const char *cursor = buffer_text(&text);
+        for (char *header = NULL; ok && (header = c_header_next(&cursor, name)); free(header))
+            ok = add_header(builder, header);
+        buffer_free(&text);
     }
     return ok;
 }
@@ -151,7 +135,7 @@ static bool add_application(struct builder *builder, const struct project *proje
     bool ok = list_length(project->sources) > 0;
     for (uint32_t i = 0; i < list_length(project->sources); i++)
         ok &= add_source(builder, list_item(project->sources, i));
-    return ok && add_headers(builder) &&
+    return ok && add_headers(builder, project) &&
            compile_sources(builder->folder, project, builder->options, &builder->bundle,
                            diagnostics);
 }

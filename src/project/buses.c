@@ -236,7 +236,7 @@ void buses_read(struct project *project, const struct plc_node *list, struct bun
         .project = project,
         .options = options,
         .reporter = &diagnostics->reporter,
-        .catalogue = {&project->arena, bundle, diagnostics, NULL},
+        .catalogue = {&project->arena, bundle, diagnostics, project->encoding},
     };
     catalogue_open(&reader.catalogue, options->path);
     project->buses = arena_allocate(&project->arena, list_length(list), sizeof *project->buses);

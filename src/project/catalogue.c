@@ -48,11 +48,13 @@ static void read_type(struct catalogue *catalogue, const struct bundle_file *fil
     struct module_type *type = &definition->type;
     *type =
         (struct module_type){.description = "", .family = "", .input_size = -1, .output_size = -1};
-    type->node = yaml_read(catalogue->arena, path, file->bytes, file->size, reporter);
+    type->node = yaml_read_in(catalogue->arena, path, file->bytes, file->size, catalogue->code_page,
+                              reporter);
     if (type->node == NULL) {
         catalogue->has_unread_file = true;
         return;
     }
+    yaml_check_encoding(type->node, reporter);
     /* What only the family's driver reads stands under the family's name. */
     const struct plc_node *family = plc_node_find(type->node, "family");
     const char *const other_keys[] = {"encoding", family != NULL ? family->text : NULL, NULL};

@@ -11,6 +11,7 @@ struct catalogue {
     struct arena *arena; /* where the types live */
     struct bundle *bundle;
     struct diagnostics *diagnostics;
+    const char *code_page; /* the project's, or NULL */
     struct module_type *types;
     bool has_unread_file; /* whose type has no known name */
 };

@@ -131,7 +131,8 @@ bool host_config_read(const char *path, struct host_config *host, struct diagnos
     if (path == NULL)
         return true;
     size_t errors = diagnostics->errors;
-    const struct plc_node *root = yaml_read_file(&host->arena, path, reporter);
+    const struct plc_node *root = yaml_read_file(&host->arena, path, NULL, reporter);
+    yaml_check_encoding(root, reporter);
     if (root != NULL)
         schema_read_shared(root, "plcd.yaml", host_fields, read_earlier, host, reporter);
     retain_config_read(host->retain_map, &host->retain, reporter);

@@ -256,6 +256,9 @@ struct project *project_read(struct bundle *bundle, const struct project_options
     bool keys_are_sound =
         schema_read(top.project.root, "a project", project_fields, &top, reporter);
     struct project *project = duplicate(&top.project, sizeof top.project);
+    /* A finished bundle runs even where the C library has no converter for its code page. */
+    if (options->path != NULL && !yaml_check_encoding(project->root, reporter))
+        project->encoding = NULL;
     check_code(project, keys_are_sound, reporter);
     project->addresses.addressing = top.addressing;
     project->has_own_tasks = list_length(top.tasks) > 0;

@@ -87,6 +87,18 @@ def assert_stopped_in_safety(rig, daemon):
     return first
 
 
+def test_lines_are_listed_in_the_projects_code_page(rig):
+    folder = write_project(rig, {FILE: SOURCE}, tasks=tasks(), encoding="cp866")
+    (folder / FILE).write_bytes(SOURCE.replace("// left", "// 5 А").encode("cp866"))
+    daemon = rig.start()
+    daemon.plcctl("load", folder, "--debug")
+    rig.await_outputs(RUNNING)
+    done = subprocess.run([BUILD / "bin/plcctl", "--socket", daemon.socket_path, "debug"],
+                          input=f"break {at('left')}\ncontinue\n", capture_output=True,
+                          encoding="utf-8", timeout=PATIENCE, env=rig.environment)
+    assert "order := order); // 5 А\n" in done.stdout
+
+
 def test_a_script_steps_through_the_source_and_sees_its_names(rig):
     daemon = run_plant(rig, "--debug")
     script = rig.folder / "script"

@@ -35,6 +35,7 @@ MISTAKES = [
     ("period: 10ms", "period: 1s\n    PERIOD: 2s", "7:5", "repeated; it is on line 6"),
     ("period: 10ms", "period: 1s\n    priority: 33", "7:15", "use 1 to 32"),
     ("    period", "\tperiod", "6:1", "indent with spaces"),
+    ("- name: control", "-\tname: control", "5:4", "indent with spaces"),
     ("name:", "```yaml\nname:", "1:1", "belong to Markdown"),
     ("period: 10ms", "period:\u00a010ms", "6:5", "no-break space"),
     ("name: control", "name:\u00a0control", "6:11", "no-break space"),
@@ -211,6 +212,13 @@ def test_folders_and_files_are_found_as_windows_leaves_them(desk):
     assert desk.json("test")["passed"] == 1
     (desk.folder / "plc.yaml").rename(desk.folder / "plc.yaml.txt")
     assert 'did you mean "plc.yaml.txt"?' in desk.refusal("check")
+
+
+def test_the_file_that_was_meant_is_named_in_any_alphabet(desk):
+    desk.motor()
+    desk.write("Рецепты/Ölsäure.csv", "")
+    desk.edit("plc.yaml", "buses:", "assets: [рецепты/ölsÄure.csv]\nbuses:")
+    assert 'did you mean "Рецепты/Ölsäure.csv"?' in desk.refusal("check")
 
 
 def test_a_decimal_comma_in_a_scenario_is_named(desk):

@@ -97,6 +97,20 @@ def test_a_drawing_keeps_only_what_draws_however_it_was_saved(rig):
     assert viewer.post("screen_file", name="main.st").status == 422
 
 
+@pytest.mark.parametrize("size, part, mistake", [
+    ("21,7mm", "", 'line 1: width is "21,7mm"'),
+    ("9", '<circle r="27,5"/>', 'line 2: r is "27,5"'),
+    ("9", '<rect x="1,5"/>', 'line 2: x is "1,5"'),
+    ("9", '<g style="stroke-width: 0,5"/>', 'line 2: stroke-width is "0,5"'),
+    ("9", '<text x="1,5" font-family="a,b"/><path d="M 1,5" stroke-dasharray="1,5"/>', None),
+])
+def test_a_comma_in_a_drawing_is_a_mistake_where_one_number_belongs(rig, size, part, mistake):
+    folder = project(rig, {"a.svg": f'<svg width="{size}" height="9">\n{part}</svg>'},
+                     hmi={"screens": [{"name": "main", "svg": "a.svg"}]})
+    said = rig.plcctl("check", folder, status=1 if mistake else 0).stderr
+    assert f"{mistake}; write it with a decimal point" in said if mistake else said == ""
+
+
 def test_pictures_that_nobody_reads_cannot_fill_the_memory(rig):
     site = serve(rig, {"a.png": b"\x89PNG".ljust(8 << 20)},
                  hmi={"screens": [{"name": "main", "image": "a.png"}]})

@@ -202,18 +202,6 @@ struct xml *xml_read(const struct source_file *file, struct arena *arena, struct
     return builder.has_failed ? NULL : builder.root;
 }
 
-char *xml_declared_encoding(const char *bytes)
-{
-    const char *word = strncmp(bytes, "<?xml", strlen("<?xml")) == 0
-                           ? memmem(bytes, strcspn(bytes, ">"), "encoding", strlen("encoding"))
-                           : NULL;
-    if (word == NULL)
-        return NULL;
-    word += strlen("encoding");
-    word += strspn(word, " \t\r\n=\"'");
-    return duplicate(word, strcspn(word, "\"'>/"));
-}
-
 static struct xml *take_first(struct xml *xml, const char *name)
 {
     while (xml != NULL && name != NULL && !xml_is(xml, name))

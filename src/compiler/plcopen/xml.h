@@ -22,9 +22,6 @@ struct xml {
 struct xml *xml_read(const struct source_file *file, struct arena *arena,
                      struct messages *messages);
 
-/* The encoding that the first line declares, for the caller to free; or NULL. */
-char *xml_declared_encoding(const char *bytes);
-
 /* The first child, or the next sibling, of that name; of any name for NULL. These and all that
  * follow take NULL for an element that is missing. */
 struct xml *xml_child(const struct xml *parent, const char *name);

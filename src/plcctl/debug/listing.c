@@ -2,6 +2,7 @@
 #include "base/encoding.h"
 #include "base/file.h"
 #include "base/source.h"
+#include "base/yaml.h"
 #include "plcctl/debug/debugger.h"
 
 #include <limits.h>
@@ -76,16 +77,34 @@ static json_t *describe_line(unsigned number, const char *start, size_t length)
     return line;
 }
 
+/* The one that plc.yaml names, if the source needs one; or NULL. */
+static const char *code_page_of(const struct bundle *bundle, const struct bundle_file *source,
+                                struct arena *arena)
+{
+    const struct bundle_file *project = bundle_find(bundle, BUNDLE_PROJECT);
+    if (project == NULL || !text_is_legacy(source->bytes, source->size))
+        return NULL;
+    struct diagnostics ignored = diagnostics_new();
+    const struct plc_node *name = plc_node_find(
+        yaml_read(arena, BUNDLE_PROJECT, project->bytes, project->size, &ignored.reporter),
+        "encoding");
+    diagnostics_free(&ignored);
+    return name != NULL && name->kind == PLC_NODE_TEXT ? name->text : NULL;
+}
+
 json_t *listing_lines(const struct debugger *debugger, const char *file, unsigned first,
                       unsigned last)
 {
     const struct bundle_file *source = find_source(&debugger->bundle, file);
     json_t *lines = json_array();
     struct buffer text = {0};
+    struct arena arena = {0};
     struct error ignored;
     const char *guessed = NULL;
     if (source != NULL)
-        text_decode(source->bytes, source->size, NULL, &text, &guessed, &ignored);
+        text_decode(source->bytes, source->size, code_page_of(&debugger->bundle, source, &arena),
+                    &text, &guessed, &ignored);
+    arena_free(&arena);
     const char *at = buffer_text(&text);
     for (unsigned number = 1; number <= last && *at != '\0'; number++) {
         size_t length = strcspn(at, "\n");
