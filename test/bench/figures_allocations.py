@@ -4,9 +4,12 @@ They are counted from before the first cycle to after the stop, while a client d
 reaches those threads. A task and a bus that do allocate show that the counter works.
 """
 import struct
-from pathlib import Path
+import sys
 
 from harness import BUILD, HERE, Daemon, Figure, make_bundle, wait_for
+
+sys.path.append(str(HERE.parent / "system"))
+from processes import thread_ids  # noqa: E402
 
 CYCLES = 2000
 PROJECT = {
@@ -32,8 +35,8 @@ PROJECT = {
 
 def calls_by_thread_name(daemon, counts):
     calls = dict(struct.iter_unpack("iI", counts.read_bytes()))
-    return {(thread / "comm").read_text().strip(): calls.get(int(thread.name), 0)
-            for pid in daemon.pids() for thread in Path(f"/proc/{pid}/task").iterdir()}
+    return {name: calls.get(thread, 0)
+            for pid in daemon.pids() for name, thread in thread_ids(pid).items()}
 
 
 def operate(daemon):

@@ -1,11 +1,10 @@
 """The test's end of driver_host.c: one unit's driver, called directly."""
 import json
-import os
 import subprocess
-from pathlib import Path
 from types import SimpleNamespace
 
 from daemon_rig import BUILD, PATIENCE, wait_for
+from processes import descriptors
 
 READ, WRITE, URGENT = 1, 2, 4
 CANNOT_LISTEN, HEARD_NOTHING, HEARD_TRAFFIC = range(3)
@@ -50,5 +49,5 @@ class Host:
         return wait_for(lambda: (answer := self.exchange(outputs)).present == present and answer)
 
     def has_device_open(self):
-        links = [os.readlink(each) for each in Path(f"/proc/{self.process.pid}/fd").iterdir()]
+        links = descriptors(self.process.pid)
         return any(link.startswith(("/dev/pts/", "socket:")) for link in links)

@@ -9,6 +9,7 @@ from pathlib import Path
 from change_rig import line, meanwhile, run
 from daemon_rig import RUNNING, SAFE, Refused, task
 from modbus_server_rig import Exceptional, entries
+from processes import children
 
 
 class Chaos:
@@ -79,8 +80,7 @@ class Chaos:
 
     def runners(self):
         """The live one, and those of a shadow, a probation and a load."""
-        lists = Path(f"/proc/{self.daemon.process.pid}/task").glob("*/children")
-        return [int(pid) for each in lists for pid in each.read_text().split()]
+        return children(self.daemon.process.pid)
 
     def harm(self, dice):
         time.sleep(dice.random() * 0.2)

@@ -11,6 +11,7 @@ import time
 from pathlib import Path
 
 from daemon_tape import Tape
+from processes import descriptors, threads
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("PLCD_BUILD", ROOT / "build"))
@@ -157,19 +158,12 @@ class Daemon:
     def plcctl_json(self, *arguments):
         return json.loads(self.plcctl("--json", *arguments).stdout)
 
-    def count(self, folder, describe, left_out):
-        count = 0
-        for entry in Path(f"/proc/{self.process.pid}/{folder}").iterdir():
-            with contextlib.suppress(FileNotFoundError, ProcessLookupError):
-                count += left_out not in describe(entry)
-        return count
-
     # Both leave out what comes with the journal's first record, and then stays.
     def descriptor_count(self):
-        return self.count("fd", os.readlink, "journal.db")
+        return sum("journal.db" not in link for link in descriptors(self.process.pid))
 
     def thread_count(self):
-        return self.count("task", lambda entry: (entry / "comm").read_text(), "chores")
+        return sum("chores" not in each["Name"] for each in threads(self.process.pid).values())
 
     def await_exit(self):
         return self.process.wait(PATIENCE)

@@ -1,24 +1,12 @@
 """Runs plcctl debug, with a real gdb, on the daemons of a rig."""
-import contextlib
 import json
 import os
-import re
 import select
 import signal
 import subprocess
-from pathlib import Path
 
 from daemon_rig import BUILD, PATIENCE, Refused, wait_for
-
-
-def field_of(process, name):
-    """A line of its status in /proc, or None once it is gone."""
-    with contextlib.suppress(FileNotFoundError, ProcessLookupError):
-        return re.search(rf"^{name}:\t(\w+)", Path(f"/proc/{process}/status").read_text(), re.M)[1]
-
-
-def has_ended(process):
-    return field_of(process, "State") in (None, "Z")
+from processes import children
 
 
 class Session:
@@ -35,8 +23,7 @@ class Session:
 
     def gdb(self):
         """Its process, as soon as it has one."""
-        children = Path(f"/proc/{self.process.pid}/task/{self.process.pid}/children")
-        return int(wait_for(children.read_text))
+        return wait_for(lambda: children(self.process.pid))[0]
 
     def send(self, *commands):
         self.process.stdin.write("".join(f"{command}\n" for command in commands).encode())

@@ -4,9 +4,9 @@ import csv
 import json
 import signal
 from datetime import datetime
-from pathlib import Path
 
 from daemon_rig import Refused, task, wait_for
+from processes import threads
 
 PROGRAMS = "Main", "Other", "Kept"
 
@@ -102,9 +102,7 @@ def stall(daemon, cycles):
 
 
 def task_sleeps(runner):
-    for thread in Path(f"/proc/{runner}/task").iterdir():
-        status = dict(line.split(":\t") for line in (thread / "status").read_text().splitlines()
-                      if ":\t" in line)
+    for status in threads(runner).values():
         if "control" in status["Name"]:
             return int(status["voluntary_ctxt_switches"])
     raise AssertionError("the task has no thread")

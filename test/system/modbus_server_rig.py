@@ -8,12 +8,12 @@ import struct
 import subprocess
 import threading
 import tty
-from pathlib import Path
 
 import pytest
 from pymodbus.utilities import computeCRC, computeLRC
 
 from daemon_rig import APPS, BUILD, PATIENCE, task, wait_for
+from processes import threads
 
 NODE = 17
 
@@ -214,8 +214,7 @@ class Site:
         runner = self.daemon.status()["runner_pid"]
         os.kill(runner, signal.SIGSTOP)
         try:
-            wait_for(lambda: all(") T " in path.read_text()
-                                 for path in Path(f"/proc/{runner}/task").glob("*/stat")))
+            wait_for(lambda: all(each["State"][0] == "T" for each in threads(runner).values()))
             yield
         finally:
             os.kill(runner, signal.SIGCONT)

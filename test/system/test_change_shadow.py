@@ -13,6 +13,7 @@ from change_rig import (assert_account_is_right, await_shadow_cycles, await_wait
 from daemon_rig import (BUILD, BUTTON_BYTE, LEVEL_BYTE, PATIENCE, ROOT, RUNNING, SAFE, Refused,
                         outputs, task, wait_for)
 from modbus_server_rig import entries
+from processes import threads
 
 pytest_plugins = ["modbus_server_rig"]
 
@@ -226,9 +227,8 @@ def test_a_discard_gives_up_a_promotion_that_waits(rig):
 # ---- What is cut off ----
 
 def scheduling_of(pid):
-    return {(os.sched_getscheduler(int(thread)), os.sched_getparam(int(thread)).sched_priority)
-            for thread in os.listdir(f"/proc/{pid}/task")
-            if open(f"/proc/{pid}/task/{thread}/comm").read() == "control\n"}
+    return {(os.sched_getscheduler(thread), os.sched_getparam(thread).sched_priority)
+            for thread, status in threads(pid).items() if status["Name"] == "control"}
 
 
 def test_files_sockets_and_priority_come_only_with_the_promotion(rig):

@@ -5,19 +5,11 @@ import shutil
 import signal
 import sqlite3
 from contextlib import closing
-from pathlib import Path
 
 import pytest
 
 from daemon_rig import RUNNING, SAFE, SAFE_AT_START, SANITIZE, Daemon, Refused, wait_for
-
-
-def is_dead(process):
-    """An orphan stays a zombie where nobody reaps it."""
-    try:
-        return "State:\tZ" in Path(f"/proc/{process}/status").read_text()
-    except (FileNotFoundError, ProcessLookupError):
-        return True
+from processes import has_ended
 
 
 @pytest.mark.parametrize("end", [Daemon.terminate, Daemon.kill])
@@ -60,9 +52,9 @@ def test_stop_and_safe_survive_a_restart_as_soon_as_they_show(rig, mode, names_p
 def test_the_runner_dies_with_its_supervisor(rig):
     daemon = rig.run()
     runner = daemon.status()["runner_pid"]
-    assert not is_dead(runner)
+    assert not has_ended(runner)
     daemon.kill()
-    wait_for(lambda: is_dead(runner))
+    wait_for(lambda: has_ended(runner))
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGHUP, signal.SIGQUIT])

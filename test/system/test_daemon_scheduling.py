@@ -1,11 +1,11 @@
 """Policies, pinning, overruns, and tasks that never sleep."""
 import os
 import subprocess
-from pathlib import Path
 
 import pytest
 
 from daemon_rig import SAFE_AT_START, SANITIZE, Refused, task, wait_for
+from processes import entries, field_of, thread_ids
 
 CPUS = sorted(os.sched_getaffinity(0))
 IS_PRIVILEGED = subprocess.call(["chrt", "--fifo", "48", "true"], stderr=subprocess.DEVNULL) == 0
@@ -14,21 +14,11 @@ if os.geteuid() == 0:
     UNPRIVILEGED += ["setpriv", "--bounding-set=-sys_nice,-ipc_lock", "--inh-caps=-all"]
 
 
-def threads(process):
-    """The ids of a process's threads, by name."""
-    return {(folder / "comm").read_text().strip(): int(folder.name)
-            for folder in Path(f"/proc/{process}/task").iterdir()}
-
-
 def fifo_priority(thread):
     """0 under normal scheduling."""
     priority = os.sched_getparam(thread).sched_priority
     assert os.sched_getscheduler(thread) == (os.SCHED_FIFO if priority else os.SCHED_OTHER)
     return priority
-
-
-def locked_kib(process):
-    return int(Path(f"/proc/{process}/status").read_text().split("VmLck:")[1].split()[0])
 
 
 def busy_project(rig, main=None, other=None, **keys):
@@ -39,8 +29,8 @@ def busy_project(rig, main=None, other=None, **keys):
 def test_threads_get_the_policy_and_the_cpu_that_status_claims(rig):
     daemon = rig.start(busy_project(rig, {"priority": 32, "cpu": CPUS[-1]}, {"priority": 1}))
     status = daemon.status()
-    wait_for(lambda: {"watchdog", "rack"} <= threads(daemon.process.pid).keys())
-    own, tasks = threads(daemon.process.pid), threads(status["runner_pid"])
+    wait_for(lambda: {"watchdog", "rack"} <= thread_ids(daemon.process.pid).keys())
+    own, tasks = thread_ids(daemon.process.pid), thread_ids(status["runner_pid"])
     priorities = [fifo_priority(thread) for thread in
                   (own["watchdog"], own["rack"], tasks["control"], tasks["other"])]
     assert priorities == ([48, 46, 42, 11] if IS_PRIVILEGED else [0] * 4)
@@ -50,7 +40,7 @@ def test_threads_get_the_policy_and_the_cpu_that_status_claims(rig):
     assert os.sched_getaffinity(tasks["other"]) == set(CPUS)
     # The sanitizers turn mlockall() into a call that does nothing.
     for process in daemon.process.pid, status["runner_pid"]:
-        assert (locked_kib(process) > 0) == (status["memory_locked"] and not SANITIZE)
+        assert (field_of(process, "VmLck") != "0") == (status["memory_locked"] and not SANITIZE)
 
 
 @pytest.mark.parametrize("options, project, warns", [
@@ -63,7 +53,7 @@ def test_tasks_run_on_normal_scheduling_if_they_must(rig, options, project, warn
     daemon.await_cycles()
     status = daemon.status()
     assert (status["realtime"], status["tasks"][0]["policy"]) == (False, "other")
-    assert fifo_priority(threads(status["runner_pid"])["control"]) == 0
+    assert fifo_priority(thread_ids(status["runner_pid"])["control"]) == 0
     assert ("tasks run on normal scheduling" in daemon.log()) == warns
     assert "normal, NOT real-time" in daemon.plcctl("status").stdout
 
@@ -127,7 +117,7 @@ def test_tasks_that_never_sleep_starve_neither_plcctl_nor_the_bus_nor_the_watchd
 def test_a_task_that_waits_behind_a_busy_one_does_not_take_its_respite(rig):
     daemon = rig.start(busy_project(rig, {"priority": 30}, {"priority": 10}),
                        prefix=["taskset", "--cpu-list", str(CPUS[-1])])
-    tasks = threads(daemon.status()["runner_pid"])
+    tasks = thread_ids(daemon.status()["runner_pid"])
     daemon.set({"Main.busy_us": 100_000, "Main.busy_cycles": 5000,
                 "Other.busy_us": 100_000, "Other.busy_cycles": 5000})
 
@@ -143,6 +133,6 @@ def test_a_runner_whose_threads_were_looked_at_can_be_ended_on_one_cpu(rig):
     daemon = rig.start(busy_project(rig, {"priority": 30}, {"priority": 10}),
                        prefix=["taskset", "--cpu-list", str(CPUS[-1])])
     for _ in range(10):
-        for entry in Path(f"/proc/{daemon.status()['runner_pid']}/task").glob("*/*"):
-            entry.lstat()
+        assert entries(daemon.status()["runner_pid"], "task",
+                       lambda thread: [each.lstat() for each in thread.iterdir()])
         assert daemon.ask("reset")["mode"] == "STOP"

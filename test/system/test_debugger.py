@@ -13,7 +13,8 @@ import pytest
 
 from daemon_rig import (APPS, BUILD, PATIENCE, RUNNING, SAFE, SAFE_AT_START, Refused, Rig,
                         task, wait_for)
-from debug_rig import Session, field_of, has_ended
+from debug_rig import Session
+from processes import field_of, has_ended
 
 SOURCE = (Path(__file__).parent / "st/debugger/plant.st").read_text()
 LINES = {text.split(" // ")[1]: number for number, text in enumerate(SOURCE.splitlines(), 1)

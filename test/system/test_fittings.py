@@ -12,6 +12,7 @@ import pytest
 
 from daemon_rig import BUILD, RUNNING, SAFE_AT_START, wait_for
 from fittings_rig import Manager, Panel, holding
+from processes import descriptors, field_of
 
 
 # ---- systemd ----
@@ -81,17 +82,13 @@ def test_the_runner_has_no_new_privileges_and_no_descriptor_of_the_store_or_a_bu
         daemon = rig.start(rig.project(buses=[rig.bus(), {
             "name": "field", "driver": "tbus", "port": port, "period": "1s",
             "modules": [{"type": "KAPP2-AI8", "address": 5}]}]))
-
-        def held_by(pid):
-            return {os.readlink(path) for path in Path(f"/proc/{pid}/fd").iterdir()}
-
         daemon.ask("reset")
         runner = daemon.status()["runner_pid"]
         secrets = {port, str(rig.state / "plcd.db"), str(rig.state / "retain.db")}
-        assert secrets <= held_by(daemon.process.pid)
-        assert {name for name in held_by(runner) if name.startswith("/") and "memfd:" not in name
-                } == {"/dev/null", str(daemon.log_path)}
-        assert "NoNewPrivs:\t1" in Path(f"/proc/{runner}/status").read_text()
+        assert secrets <= set(descriptors(daemon.process.pid))
+        files = {name for name in descriptors(runner) if name[0] == "/" and "memfd:" not in name}
+        assert files == {"/dev/null", str(daemon.log_path)}
+        assert field_of(runner, "NoNewPrivs") == "1"
         daemon.terminate()
 
 

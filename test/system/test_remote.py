@@ -7,11 +7,11 @@ import random
 import re
 import signal
 import struct
-from pathlib import Path
 
 import pytest
 
 from daemon_rig import BUILD, PATIENCE, RUNNING, task, wait_for
+from processes import has_ended
 from ssh_rig import Sshd
 
 pytest_plugins = ["offline_rig"]
@@ -26,12 +26,6 @@ def sshd(rig):
 
 def marked(code, machine):
     return code[:18] + struct.pack("<H", machine) + code[20:]
-
-
-def has_ended(process):
-    with contextlib.suppress(FileNotFoundError, ProcessLookupError):
-        return Path(f"/proc/{process}/stat").read_text().rsplit(") ", 1)[1][0] == "Z"
-    return True
 
 
 def test_a_load_takes_one_login_and_a_script_sees_only_results(rig, sshd):

@@ -1,11 +1,11 @@
 """The files of plc/system.h: where paths lead, what is on the disk when, and a disk that hangs."""
 import os
 import random
-from pathlib import Path
 
 import pytest
 
 from daemon_rig import wait_for
+from processes import descriptors
 from shell_rig import C, c_shell
 from state_rig import MoodyDisk
 
@@ -182,5 +182,4 @@ def test_a_call_that_got_no_time_destroys_no_file(rig):
     assert shell.path_status("recipe") == 0
     assert shell.file_open("recipe", NEW | C.FILE_EMPTY) > 0
     wait_for(lambda: "it must look again first" in shell.daemon.log())
-    descriptors = Path(f"/proc/{shell.daemon.status()['runner_pid']}/fd")
-    assert "source" not in [path.resolve().name for path in descriptors.iterdir()]
+    assert "source" not in map(os.path.basename, descriptors(shell.daemon.status()["runner_pid"]))
