@@ -8,21 +8,27 @@
 #include <stdlib.h>
 #include <string.h>
 
-void *buffer_extend(struct buffer *buffer, size_t size)
+/* The new bytes are left as they are, but a zero follows them. */
+static char *lengthen(struct buffer *buffer, size_t size)
 {
     if (buffer->bytes == NULL || buffer->capacity - buffer->size <= size) {
         buffer->capacity = MAX(buffer->size + size + 1, MAX(2 * buffer->capacity, 64));
         buffer->bytes = reallocate(buffer->bytes, buffer->capacity);
     }
-    char *added = memset(buffer->bytes + buffer->size, 0, size + 1);
     buffer->size += size;
-    return added;
+    buffer->bytes[buffer->size] = '\0';
+    return buffer->bytes + buffer->size - size;
+}
+
+void *buffer_extend(struct buffer *buffer, size_t size)
+{
+    return memset(lengthen(buffer, size), 0, size);
 }
 
 void buffer_add(struct buffer *buffer, const void *bytes, size_t size)
 {
     if (size > 0)
-        memcpy(buffer_extend(buffer, size), bytes, size);
+        memcpy(lengthen(buffer, size), bytes, size);
 }
 
 void buffer_add_text(struct buffer *buffer, const char *text)

@@ -151,9 +151,11 @@ static void tidy(struct buffer *text)
     buffer_truncate(text, kept > 0 && text->bytes[kept - 1] == '\x1A' ? kept - 1 : kept);
 }
 
-bool text_decode(const void *bytes, size_t size, const char *code_page, struct buffer *text,
-                 const char **guessed, struct error *error)
+bool text_decode_in_place(struct buffer *text, const char *code_page, const char **guessed,
+                          struct error *error)
 {
+    const void *bytes = buffer_text(text);
+    size_t size = text->size;
     const char *encoding = wide_encoding(bytes, size);
     *guessed = NULL;
     if (encoding == NULL && !text_is_utf8(bytes, size)) {
@@ -162,14 +164,24 @@ bool text_decode(const void *bytes, size_t size, const char *code_page, struct b
         if (encoding == NULL)
             encoding = *guessed = text_guess_code_page(bytes, size);
     }
-    if (encoding == NULL)
-        buffer_add(text, bytes, size);
-    else if (!text_recode(bytes, size, encoding, "UTF-8", text, error))
-        return false;
+    if (encoding != NULL) {
+        char *saved = buffer_release(text);
+        bool ok = text_recode(saved, size, encoding, "UTF-8", text, error);
+        free(saved);
+        if (!ok)
+            return false;
+    }
     if (strlen(buffer_text(text)) != text->size)
         return FAIL(error, "this is not a text file: it holds a zero byte");
     tidy(text);
     return true;
+}
+
+bool text_decode(const void *bytes, size_t size, const char *code_page, struct buffer *text,
+                 const char **guessed, struct error *error)
+{
+    buffer_add(text, bytes, size);
+    return text_decode_in_place(text, code_page, guessed, error);
 }
 
 bool text_decode_xml(const char *bytes, size_t size, const char *code_page, struct buffer *text,
@@ -190,13 +202,10 @@ bool text_decode_xml(const char *bytes, size_t size, const char *code_page, stru
 
 bool text_file_read(const char *path, size_t limit, struct buffer *text, struct error *error)
 {
-    struct buffer bytes = {0};
     const char *guessed = NULL;
-    bool ok = file_read(path, limit, &bytes, error) &&
-              (text_decode(buffer_text(&bytes), bytes.size, NULL, text, &guessed, error) ||
-               FAIL(error, "%s: %s", path, error->text));
-    buffer_free(&bytes);
-    return ok;
+    return file_read(path, limit, text, error) &&
+           (text_decode_in_place(text, NULL, &guessed, error) ||
+            FAIL(error, "%s: %s", path, error->text));
 }
 
 bool text_is_legacy(const void *bytes, size_t size)

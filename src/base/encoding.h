@@ -9,6 +9,9 @@
  * in `code_page`; if that is NULL, windows-1251 or -1252 is guessed and named in `*guessed`. */
 bool text_decode(const void *bytes, size_t size, const char *code_page, struct buffer *text,
                  const char **guessed, struct error *error);
+/* The same, where `text` holds the bytes. */
+bool text_decode_in_place(struct buffer *text, const char *code_page, const char **guessed,
+                          struct error *error);
 
 /* The same for XML, where a code page in the declaration goes before `code_page`. A NUL must follow
  * the bytes. */

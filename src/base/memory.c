@@ -72,7 +72,7 @@ void *arena_allocate(struct arena *arena, size_t count, size_t size)
     size_t needed = round_up(count * size, _Alignof(max_align_t));
     struct arena_block *block = arena->blocks;
     if (block == NULL || block->capacity - block->used < needed) {
-        bool is_large = arena->size >= MIB(32);
+        bool is_large = arena->size + needed >= MIB(32);
         size_t capacity = MAX(needed, is_large ? MIB(32) : KIB(8));
         block = allocate(1, sizeof *block + capacity);
         /* Filling gigabytes page by page takes longer than the work that fills them. */

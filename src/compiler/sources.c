@@ -139,21 +139,18 @@ static void add_xml(struct sources *sources, const char *path, struct buffer *by
 
 void sources_add_file(struct sources *sources, const char *path)
 {
-    struct buffer bytes = {0};
     struct buffer text = {0};
     struct error error;
     const char *guessed = NULL;
-    if (!read_bytes(sources, path, &bytes))
+    if (!read_bytes(sources, path, &text))
         return;
     if (source_language(path) == LANGUAGE_XML) {
-        add_xml(sources, path, &bytes);
+        add_xml(sources, path, &text);
         return;
     }
-    const char *code_page = leave_code_page(sources, &bytes);
+    const char *code_page = leave_code_page(sources, &text);
     const char *known = sources->syntax.code_page;
-    bool ok =
-        text_decode(buffer_text(&bytes), bytes.size, sources->encoding, &text, &guessed, &error);
-    buffer_free(&bytes);
+    bool ok = text_decode_in_place(&text, sources->encoding, &guessed, &error);
     if (ok)
         add_text(sources, path, buffer_text(&text), code_page, NULL);
     else

@@ -8,8 +8,9 @@
 struct project_options operation_project_options(const struct operation *operation)
 {
     const struct controller_options *options = &operation->controller->options;
-    return (struct project_options){
-        operation->order.path, options->simulate ? DRIVERS_SIMULATED : DRIVERS_REAL, options->host};
+    return (struct project_options){.path = operation->order.path,
+                                    .drivers = options->simulate ? DRIVERS_SIMULATED : DRIVERS_REAL,
+                                    .host = options->host};
 }
 
 static bool make_backup(struct operation *operation, struct error *error)

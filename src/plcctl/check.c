@@ -74,7 +74,8 @@ static struct deployment *deploy(const struct build *build, bool is_for_here,
              "the application is for %s, so its names are checked when it is loaded", cpu);
     /* The runner never gets a plan, and so leaves these descriptors alone. */
     struct deployment_options options = {
-        .project = {build->project_path, is_for_here ? DRIVERS_REAL : DRIVERS_BUILT_IN, NULL},
+        .project = {build->project_path, is_for_here ? DRIVERS_REAL : DRIVERS_BUILT_IN, NULL,
+                    build->draft},
         .host = {NULL, STDERR_FILENO, STDERR_FILENO},
         .depth = cpu != NULL ? DEPLOY_IO : DEPLOY_CHECKED,
     };

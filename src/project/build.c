@@ -162,7 +162,7 @@ static bool complete(struct builder *builder, struct build *build, struct diagno
     struct diagnostics of_project = diagnostics_new();
     struct diagnostics of_files = diagnostics_new();
     builder->reporter = &of_files.reporter;
-    struct project_options options = {build->project_path, DRIVERS_BUILT_IN, NULL};
+    struct project_options options = {.path = build->project_path, .drivers = DRIVERS_BUILT_IN};
     bool ok = add_module_types(builder);
     struct project *project = project_read(&builder->bundle, &options, &of_project);
     ok &= project != NULL && add_plugins(builder, project);
@@ -175,7 +175,7 @@ static bool complete(struct builder *builder, struct build *build, struct diagno
              (builder->options.cpu == NULL ||
               cross_check_bundle(&build->bundle, builder->options.cpu, false, builder->reporter));
     }
-    project_release(project);
+    build->draft = options.draft = project;
     if (builder->size > BUNDLE_SIZE_LIMIT) {
         REPORT(builder->reporter, NULL, "the bundle would be larger than the limit of %zu MiB",
                BUNDLE_SIZE_LIMIT / MIB(1));
@@ -267,6 +267,7 @@ bool build_drop_sources(struct build *build, struct diagnostics *diagnostics)
 void build_free(struct build *build)
 {
     buffer_free(&build->bundle);
+    project_release(build->draft);
     free(build->project_path);
     free(build->folder);
 }

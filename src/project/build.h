@@ -11,6 +11,7 @@ struct build {
     struct buffer bundle; /* packed */
     char *project_path;   /* of plc.yaml */
     char *folder;
+    struct project *draft; /* for struct project_options; NULL for a ready bundle */
 };
 
 /* `path` is a folder with a plc.yaml, such a file, or a bundle. If compiling works, errors in

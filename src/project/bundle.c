@@ -46,8 +46,10 @@ bool bundle_add_file(struct bundle *bundle, const char *name, const char *path, 
 {
     struct buffer contents = {0};
     bool ok = file_read(path, limit, &contents, error);
-    if (ok)
-        bundle_add(bundle, name, contents.bytes, contents.size);
+    size_t size = contents.size;
+    if (ok && bundle_find(bundle, name) == NULL)
+        bundle_adopt(bundle,
+                     (struct bundle_file){text_copy(name), buffer_release(&contents), size});
     buffer_free(&contents);
     return ok;
 }

@@ -240,15 +240,27 @@ static const char *name_for_messages(const struct bundle_file *file,
                : BUNDLE_PROJECT;
 }
 
+static void read_tree(struct project *project, const struct bundle_file *file,
+                      const struct project_options *options, struct diagnostics *diagnostics)
+{
+    size_t messages = diagnostics->errors + diagnostics->warnings;
+    if (options->draft != NULL && options->draft->is_well_formed) {
+        project->lender = project_retain(options->draft);
+        project->root = project->lender->root;
+    } else {
+        project->root = yaml_read(&project->arena, name_for_messages(file, options), file->bytes,
+                                  file->size, &diagnostics->reporter);
+    }
+    project->is_well_formed = diagnostics->errors + diagnostics->warnings == messages;
+}
+
 struct project *project_read(struct bundle *bundle, const struct project_options *options,
                              struct diagnostics *diagnostics)
 {
     struct plc_reporter *reporter = &diagnostics->reporter;
-    const struct bundle_file *file = bundle_find(bundle, BUNDLE_PROJECT);
     struct top_level top = {
         .project = {.references = 1, .name = "", .autostart = true, .includes_sources = true}};
-    top.project.root = yaml_read(&top.project.arena, name_for_messages(file, options), file->bytes,
-                                 file->size, reporter);
+    read_tree(&top.project, bundle_find(bundle, BUNDLE_PROJECT), options, diagnostics);
     if (top.project.root == NULL) {
         arena_free(&top.project.arena);
         return NULL;
@@ -292,5 +304,6 @@ void project_release(struct project *project)
     name_index_free(&project->channel_names);
     free(project->channels);
     arena_free(&project->arena);
+    project_release(project->lender);
     free(project);
 }

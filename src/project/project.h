@@ -95,6 +95,8 @@ struct project {
     bool has_sound_buses; /* no error was found under `buses:` */
 
     const struct plc_node *root;
+    bool is_well_formed;    /* making that tree gave no message */
+    struct project *lender; /* of the tree, or NULL */
     const char *name;
     const char *version, *author, *description; /* or NULL */
     bool includes_sources;
@@ -132,6 +134,8 @@ struct project_options {
     const char *path; /* of plc.yaml, for messages; or NULL */
     enum driver_use drivers;
     const struct host_config *host; /* or NULL */
+    struct project
+        *draft; /* read from the same plc.yaml, which then is not parsed again; or NULL */
 };
 
 /* Adds the module types that it takes from the installed catalogue to the bundle. After errors it

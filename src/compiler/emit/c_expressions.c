@@ -171,10 +171,12 @@ void put_place(struct emitter *emitter, const struct expression *expression)
     if (expression->kind == EXPR_VARIABLE) {
         put_variable(emitter, expression->variable);
     } else if (expression->kind == EXPR_MEMBER && expression->operands[0]->kind == EXPR_SELF) {
-        PUT(emitter, "self->%s", name_of_variable(emitter, expression->variable));
+        put_text(emitter, "self->");
+        put_text(emitter, name_of_variable(emitter, expression->variable));
     } else if (expression->kind == EXPR_MEMBER) {
         put_place(emitter, expression->operands[0]);
-        PUT(emitter, ".%s", name_of_variable(emitter, expression->variable));
+        put_text(emitter, ".");
+        put_text(emitter, name_of_variable(emitter, expression->variable));
     } else if (expression->kind == EXPR_ELEMENT && !needs_order(expression)) {
         put_place(emitter, expression->operands[0]);
         PUT(emitter, "[");
@@ -273,13 +275,17 @@ static void put_operator(struct emitter *emitter, const struct expression *expre
         is_lazy ? (struct operands){expression, 0} : open_operands(emitter, expression);
     if (expression->name[0] == '~')
         PUT(emitter, "(%s)", value_type(expression->type));
-    PUT(emitter, "(%s", expression->count == 1 ? expression->name : "");
+    put_text(emitter, "(");
+    if (expression->count == 1)
+        put_text(emitter, expression->name);
     put_operand(emitter, operands, 0);
     if (expression->count == 2) {
-        PUT(emitter, " %s ", expression->name);
+        put_text(emitter, " ");
+        put_text(emitter, expression->name);
+        put_text(emitter, " ");
         put_operand(emitter, operands, 1);
     }
-    PUT(emitter, ")");
+    put_text(emitter, ")");
     close_operands(emitter, operands);
 }
 

@@ -31,6 +31,12 @@ struct emitter {
 
 #define PUT(emitter, ...) buffer_printf(&(emitter)->text, __VA_ARGS__)
 
+/* Much quicker than PUT(), for what every operand needs. */
+static inline void put_text(struct emitter *emitter, const char *text)
+{
+    buffer_add_text(&emitter->text, text);
+}
+
 /* ---- queries.c ---- */
 
 /* The POU whose parameters and result a call of this one has; NULL if it has none. */

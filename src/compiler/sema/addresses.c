@@ -22,6 +22,7 @@ struct search {
     struct checker *checker;
     const struct pou *pou;
     bool has_learnt, is_last_pass;
+    bool has_casts;                              /* the last pass is for them */
     bool exposes_references, exposes_interfaces; /* their values can become pointers or numbers */
 };
 
@@ -115,7 +116,10 @@ static void check_cast(struct search *search, const struct expression *cast, con
 {
     struct type *from = cast->operands[0]->type;
     if (cast->type->class == TYPE_INTERFACE || cast->type->class == TYPE_REFERENCE ||
-        cast->is_part_address || !search->is_last_pass)
+        cast->is_part_address)
+        return;
+    search->has_casts = true;
+    if (!search->is_last_pass)
         return;
     bool is_query = from->class == TYPE_INTERFACE && is_block(innermost(cast->type->element));
     if (aim == NULL)
@@ -242,7 +246,7 @@ static void follow_statements(struct search *search, const struct statement *sta
 static void follow_pou(struct search *search, const struct pou *pou)
 {
     search->pou = pou;
-    search->is_last_pass = false;
+    search->is_last_pass = search->has_casts = false;
     search->has_learnt = true;
     for (unsigned pass = 0; search->has_learnt && pass < PASS_LIMIT; pass++) {
         search->has_learnt = false;
@@ -251,7 +255,8 @@ static void follow_pou(struct search *search, const struct pou *pou)
     if (search->has_learnt)
         keep_any(search);
     search->is_last_pass = true;
-    follow_statements(search, pou->body);
+    if (search->has_casts)
+        follow_statements(search, pou->body);
 }
 
 static void check_overlaps(struct search *search)

@@ -111,12 +111,11 @@ static void skip_comment(struct lexer *lexer, const char *opening, const char *c
 }
 
 /* Text copied from a manual has no-break spaces, and joined files have byte-order marks. */
-static size_t blank_length(const char *at)
+static inline size_t blank_length(const char *at)
 {
-    return isspace((unsigned char)*at)       ? 1
-           : starts_with(at, "\xC2\xA0")     ? 2
-           : starts_with(at, "\xEF\xBB\xBF") ? 3
-                                             : 0;
+    if (!(*at & 0x80))
+        return *at == ' ' || (*at >= '\t' && *at <= '\r');
+    return starts_with(at, "\xC2\xA0") ? 2 : starts_with(at, "\xEF\xBB\xBF") ? 3 : 0;
 }
 
 static void skip_blanks(struct lexer *lexer)
@@ -226,6 +225,7 @@ static void scan_mark(struct lexer *lexer, struct token *token)
     static const char *const foreign[][2] = {{"==", "="},  {"!=", "<>"}, {"&&", "AND"},
                                              {"||", "OR"}, {"|", "OR"},  {"!", "NOT"}};
     token->kind = TOKEN_BROKEN;
+    char character = *lexer->at;
     for (size_t i = 0; i < PLC_COUNT(foreign); i++) {
         if (starts_with(lexer->at, foreign[i][0])) {
             add_error(lexer->messages, token->place, "Structured Text has no %s; write %s",
@@ -235,13 +235,13 @@ static void scan_mark(struct lexer *lexer, struct token *token)
         }
     }
     for (unsigned kind = TOKEN_ASSIGN; kind <= TOKEN_AMPERSAND; kind++) {
-        if (starts_with(lexer->at, spellings[kind])) {
+        const char *mark = spellings[kind];
+        if (mark[0] == character && (mark[1] == '\0' || mark[1] == lexer->at[1])) {
             token->kind = kind;
-            lexer->at += strlen(spellings[kind]);
+            lexer->at += mark[1] == '\0' ? 1 : 2;
             return;
         }
     }
-    char character = *lexer->at;
     add_error(lexer->messages, token->place,
               isprint((unsigned char)character) ? "unexpected character \"%c\""
                                                 : "unexpected control character %d",
@@ -277,7 +277,7 @@ struct token lexer_next(struct lexer *lexer)
         const char *gap = lexer->at;
         skip_blanks(lexer);
         token = (struct token){.place = lexer_place(lexer), .attributes = lexer->attributes};
-        token.starts_line = memchr(gap, '\n', (size_t)(lexer->at - gap)) != NULL;
+        token.starts_line = lexer->at > gap && memchr(gap, '\n', (size_t)(lexer->at - gap)) != NULL;
         lexer->attributes = NULL;
         scan_token(lexer, &token);
     } while (token.kind == TOKEN_NAME && skip_export_section(lexer, &token));

@@ -53,8 +53,21 @@ void check_attribute(const struct attribute *attribute, struct messages *message
 
 /* ---- Between the lexer's own files. Each takes what starts at `lexer->at`. ---- */
 
+void lexer_pass_anchors(struct lexer *lexer);
+
 /* The place of `lexer->at`. */
-struct place lexer_place(struct lexer *lexer);
+static inline struct place lexer_place(struct lexer *lexer)
+{
+    if (lexer->anchors != NULL)
+        lexer_pass_anchors(lexer);
+    struct place place = lexer->place;
+    const char *counted = lexer->counted;
+    while (counted < lexer->at)
+        place_advance(&place, *counted++);
+    lexer->counted = counted;
+    return lexer->place = place;
+}
+
 char *lexer_copy(struct lexer *lexer, const char *start, const char *end);
 /* Reports the error and goes to the end of the file. */
 void lexer_give_up(struct lexer *lexer, struct place place, const char *complaint);
@@ -64,6 +77,10 @@ void scan_string(struct lexer *lexer, struct token *token);
 /* After `prefix` and its "#". False if that is no time or date type. */
 bool scan_time(struct lexer *lexer, const char *prefix, struct token *token);
 void scan_pragma(struct lexer *lexer);
-bool lexer_is_skipping(const struct lexer *lexer);
+
+static inline bool lexer_is_skipping(const struct lexer *lexer)
+{
+    return lexer->condition_count > 0 && !lexer->conditions[lexer->condition_count - 1].is_active;
+}
 
 #endif

@@ -3,22 +3,17 @@
 
 #include <string.h>
 
-struct place lexer_place(struct lexer *lexer)
+void lexer_pass_anchors(struct lexer *lexer)
 {
-    struct place place = lexer->place;
-    const char *counted = lexer->counted;
-    for (;; place_advance(&place, *counted++)) {
+    for (;; place_advance(&lexer->place, *lexer->counted++)) {
         const struct anchor *anchor = lexer->anchors;
-        if (anchor != NULL && counted == lexer->excerpt + anchor->offset) {
-            place = (struct place){place.file, anchor->line, anchor->column};
+        if (anchor != NULL && lexer->counted == lexer->excerpt + anchor->offset) {
+            lexer->place = (struct place){lexer->place.file, anchor->line, anchor->column};
             lexer->anchors = anchor->next;
         }
-        if (counted >= lexer->at)
+        if (lexer->counted >= lexer->at)
             break;
     }
-    lexer->counted = counted;
-    lexer->place = place;
-    return place;
 }
 
 char *lexer_copy(struct lexer *lexer, const char *start, const char *end)

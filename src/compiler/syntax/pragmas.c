@@ -119,11 +119,6 @@ static bool evaluate_whole(struct pragma *pragma)
     return result;
 }
 
-bool lexer_is_skipping(const struct lexer *lexer)
-{
-    return lexer->condition_count > 0 && !lexer->conditions[lexer->condition_count - 1].is_active;
-}
-
 static bool follow_condition(struct pragma *pragma)
 {
     struct lexer *lexer = pragma->lexer;
