@@ -9,6 +9,7 @@
 #include "daemon/fittings/panel.h"
 #include "daemon/options.h"
 #include "daemon/pair/pair.h"
+#include "daemon/rescue.h"
 #include "daemon/server.h"
 #include "daemon/services.h"
 
@@ -90,16 +91,23 @@ static bool check_rights(struct controller *controller, struct error *error)
     return true;
 }
 
+static char *socket_path(const struct options *options)
+{
+    return options->socket != NULL ? text_copy(options->socket) : default_socket_path();
+}
+
 static bool serve(struct controller *controller, const struct options *options,
                   struct store_contents *stored, struct manager *manager, struct service **web)
 {
     struct error error;
     struct panel *panel = panel_create(&controller->options.host->fittings, &controller->logbook);
     controller->panel = panel;
-    char *socket = options->socket != NULL ? text_copy(options->socket) : default_socket_path();
+    char *socket = socket_path(options);
     struct server *server = check_rights(controller, &error) && pair_open(controller, &error)
                                 ? server_open(controller, socket, &error)
                                 : NULL;
+    if (server != NULL)
+        rescue_leave_note(controller->options.state, controller->options.host);
     bool ok = server != NULL ? boot(controller, stored, options->project, options->safe)
                              : complain(&error);
     store_contents_free(stored);
@@ -117,8 +125,10 @@ static bool serve(struct controller *controller, const struct options *options,
     blocking_order(controller, (struct order){.event = EVENT_SHUTDOWN}, &messages);
     logbook_add_lines(&controller->logbook, PLC_INFO, buffer_text(&messages));
     buffer_free(&messages);
-    if (server != NULL)
+    if (server != NULL) {
+        rescue_drop_note(controller->options.state);
         server_close(server);
+    }
     controller->host_services = NULL;
     services_destroy(*web);
     *web = NULL;
@@ -164,6 +174,15 @@ static bool run(const struct options *options, const struct host_config *host, s
     return ok;
 }
 
+static void rescue(const struct options *options)
+{
+    char *folder = state_folder(options);
+    char *socket = socket_path(options);
+    rescue_outputs(folder, socket, options->simulate);
+    free(socket);
+    free(folder);
+}
+
 int main(int count, char **arguments)
 {
     struct options options = options_read(count, arguments);
@@ -205,6 +224,8 @@ int main(int count, char **arguments)
         ok = panel_grant(&host, options.grant, &error) || complain(&error);
     else if (ok)
         ok = run(&options, &host, loop, &manager, &web);
+    if (!ok && !options.check && options.grant == NULL)
+        rescue(&options);
     services_destroy(web);
     plugins_close(&plugins);
     manager_close(&manager);

@@ -115,6 +115,16 @@ def test_it_comes_back_with_its_retained_values_when_killed_or_hung(box, signal,
     wait_for(lambda: told in journal(box))
 
 
+def test_a_crash_after_a_faulty_edit_gives_safe_values_and_the_mended_file_a_start(box):
+    settings = box.path("/etc/plcd/plcd.yaml")
+    sound = settings.read_text()
+    settings.write_text(sound + "realtim: off\n")
+    box.run("sh", "-c", f"kill -KILL {box.unit('MainPID')}")
+    wait_for(lambda: "its outputs now have their safe values" in journal(box))
+    settings.write_text(sound)
+    assert_is_back(box)
+
+
 def test_a_restart_or_a_reboot_is_no_fault(box):
     box.run("systemctl", "restart", "plcd")
     assert_is_back(box)
