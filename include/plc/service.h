@@ -201,6 +201,8 @@ struct plc_service_setup {
     /* As find(), for a name that the application need not have: it reports nothing. */
     bool (*probe)(const struct plc_service_setup *setup, const char *name,
                   struct plc_variable *variable);
+    /* The project's code page, for assets that are text and name none. Or NULL. */
+    const char *encoding;
 };
 
 struct plc_service {

@@ -283,13 +283,14 @@ static bool measure(struct drawing *drawing, struct error *error)
     return true;
 }
 
-bool drawing_read(struct drawing *drawing, const char *bytes, size_t size, struct error *error)
+bool drawing_read(struct drawing *drawing, const char *bytes, size_t size, const char *code_page,
+                  struct error *error)
 {
     *drawing = (struct drawing){.ids = json_object()};
     if (strncmp(bytes, "\x1F\x8B", 2) == 0)
         return FAIL(error, "it is compressed; save it as plain SVG");
     struct buffer text = {0};
-    bool ok = text_decode_xml(bytes, size, NULL, &text, &drawing->guessed_code_page, error) &&
+    bool ok = text_decode_xml(bytes, size, code_page, &text, &drawing->guessed_code_page, error) &&
               parse(drawing, &text, error);
     buffer_free(&text);
     if (ok && (drawing->tree == NULL ||

@@ -19,7 +19,8 @@ struct drawing {
 };
 
 /* Takes any encoding. The caller frees the drawing whatever the result. */
-bool drawing_read(struct drawing *drawing, const char *bytes, size_t size, struct error *error);
+bool drawing_read(struct drawing *drawing, const char *bytes, size_t size, const char *code_page,
+                  struct error *error);
 void drawing_free(struct drawing *drawing);
 
 #endif

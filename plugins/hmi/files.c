@@ -87,7 +87,7 @@ json_t *read_drawing(struct reading *reading, const struct plc_node *node)
     struct error error;
     if (bytes == NULL)
         return NULL;
-    if (!drawing_read(&reading->drawing, bytes, size, &error)) {
+    if (!drawing_read(&reading->drawing, bytes, size, reading->setup->encoding, &error)) {
         REPORT(reading->reporter, node, "%.200s: %s", node->text, error.text);
         return NULL;
     }

@@ -227,6 +227,7 @@ struct service *services_create(struct project *project, const struct linkage *l
                                      .is_retained = is_retained,
                                      .check_subscription = check_subscription,
                                      .asset = linkage != NULL ? find_asset : NULL,
+                                     .encoding = project->encoding,
                                      .is_simulated = options->drivers == DRIVERS_SIMULATED},
                           .diagnostics = diagnostics,
                           .linkage = linkage,

@@ -12,7 +12,7 @@ pytestmark = pytest.mark.tooling
 # A structure may grow only if its reader is told its size, or if only plcd ever makes one and
 # hands it over by its address.
 GROWING = ("plc_application plc_driver plc_service plc_extension plc_runtime plc_system "
-           "plc_hal_host plc_service_host plc_bus plc_module plc_channel").split()
+           "plc_hal_host plc_service_host plc_service_setup plc_bus plc_module plc_channel").split()
 CHECKS = """
 #include <stddef.h>
 #ifdef __x86_64__

@@ -1,4 +1,5 @@
 """Operator screens, as the controller checks, shows and operates them."""
+import json
 import os
 import select
 import signal
@@ -7,7 +8,7 @@ import pytest
 
 from daemon_rig import Refused, wait_for
 from hmi_rig import BOX, PROGRAM, Screen, button, project, serve
-from web_rig import Reply
+from web_rig import Reply, Site
 
 SVG = """<?xml version="1.0" encoding="{}"?>
 <svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink"
@@ -86,9 +87,12 @@ def test_each_mistake_is_named_at_the_build(rig):
 def test_a_drawing_keeps_only_what_draws_however_it_was_saved(rig):
     files = {"a.svg": SVG.format("UTF-8").replace("\n", "\r\n").encode("utf-8-sig"),
              "b.svg": SVG.format("UTF-16").encode("utf-16"),
-             "c.svg": SVG.format("KOI8-R").encode("koi8-r")}
-    viewer = serve(rig, files, hmi={"screens": [
-        {"name": name, "svg": name} for name in files]}).token("viewer")
+             "c.svg": SVG.format("KOI8-R").encode("koi8-r"),
+             "d.svg": SVG.split("?>", 1)[1].encode("cp866")}
+    folder = project(rig, files, hmi={"screens": [{"name": name, "svg": name} for name in files]})
+    settings = folder / "plc.yaml"
+    settings.write_text(json.dumps({**json.loads(settings.read_text()), "encoding": "cp866"}))
+    viewer = Site(rig, folder).token("viewer")
     for name in files:
         with Screen(viewer, name) as screen:
             shape = screen.first["screens"][name]
