@@ -16,6 +16,9 @@ HELPERS = [
         inputVars="by : INT := 2"),
     pou("Split", "Split := x / 10; rest := x MOD 10; ENO := x > 0;", kind="function", result="INT",
         inputVars="x : INT", outputVars="rest : INT"),
+    pou("IsTenth", "IsTenth := x = 0.1;", kind="function", result="BOOL", inputVars="x : LREAL"),
+    pou("Gauge", "tenth := IsTenth(x);", kind="functionBlock", inputVars="x : LREAL",
+        outputVars="tenth : BOOL"),
 ]
 CASES = {}
 
@@ -130,6 +133,19 @@ def a_block_of_literals_takes_its_type_from_further_on(sheet):
     sheet.write(sheet.block("ADD", IN1=sheet.block("ABS", IN=choice("0.3", "0.1")), IN2="0"), "sum")
     sheet.down().write(sheet.read("sum = tenth"), "exact")
     sheet.write(sheet.block("ROR", IN=choice("16#80", "16#01"), N="1"), "few")
+
+
+@case("FBD", "gauge : Gauge; held, given, converted, high : BOOL",
+      held=A, given=A, converted=A, high=A)
+def or_else_from_the_input_that_it_leads_to(sheet):
+    def choice(first="0.3", second="0.1"):
+        return sheet.down().block("SEL", G="a", IN0=first, IN1=second)
+
+    sheet.write(sheet.block("Gauge", "gauge", x=sheet.block("ABS", IN=choice()))["tenth"], "held")
+    sheet.write(sheet.block("IsTenth", x=choice()), "given")
+    sheet.write(sheet.block("IsTenth", x=sheet.block("LREAL_TO_LREAL", IN=choice())), "converted")
+    bit = sheet.block("SHL", IN="1", N=choice("64", "40"))
+    sheet.write(sheet.block("LWORD_TO_BOOL", IN=bit), "high")
 
 
 def called(kind):

@@ -247,11 +247,9 @@ static void run_block(const struct step *step)
     if (statements != NULL) {
         call = lower_execute(step, statements, arguments);
     } else {
-        const char *type = xml_attribute(block->xml, "typeName");
         *end = eno != NULL ? take_output(step, "ENO", eno) : NULL;
         call->subject = node_new(step->parser, NODE_CALL, step->place, block->operand, arguments);
-        if (!is_blank(xml_attribute(block->xml, "instanceName")))
-            call->label = strrchr(type, '.') != NULL ? strrchr(type, '.') + 1 : type;
+        call->label = heading_of(block);
     }
     clauses_add(step->code, call);
     clauses_add(step->code, after.first);

@@ -54,3 +54,11 @@ const struct pin *first_output(const struct element *block)
     }
     return NULL;
 }
+
+const char *heading_of(const struct element *block)
+{
+    const char *type = xml_attribute(block->xml, "typeName");
+    if (is_blank(type) || is_blank(xml_attribute(block->xml, "instanceName")))
+        return NULL;
+    return strrchr(type, '.') != NULL ? strrchr(type, '.') + 1 : type;
+}

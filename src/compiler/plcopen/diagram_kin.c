@@ -71,6 +71,13 @@ static bool look_beside(const struct pin *input, struct operator_pins pins,
     return is_among;
 }
 
+static void note_taker(const struct pin *input, struct wire *wire)
+{
+    wire->taker.callee = input->element->operand;
+    wire->taker.heading = heading_of(input->element);
+    wire->taker.pin = input->name;
+}
+
 void find_kin(const struct pin *output, struct wire *wire)
 {
     for (uint32_t distance = 0; output != NULL && distance < DISTANCE_LIMIT; distance++) {
@@ -80,6 +87,8 @@ void find_kin(const struct pin *output, struct wire *wire)
         }
         const struct pin *input = output->consumer;
         const struct operator_pins *pins = input != NULL ? operator_of(input->element) : NULL;
+        if (input != NULL && pins == NULL)
+            note_taker(input, wire);
         if (pins == NULL || !look_beside(input, *pins, &wire->kin[0]) || !pins->gives_their_type)
             return;
         output = first_output(input->element);

@@ -129,6 +129,8 @@ bool is_modified(const struct pin *pin);
 bool is_eno(const struct pin *pin);
 /* Where editors put a function's result: the first that is neither ENO nor an in-out. Or NULL. */
 const struct pin *first_output(const struct element *block);
+/* The type or the method that a block on an instance is headed by; otherwise NULL. */
+const char *heading_of(const struct element *block);
 /* Makes the element the current part. */
 struct place enter_element(const struct diagram *diagram, const struct element *element);
 /* Once more when its network is known. */
@@ -147,7 +149,7 @@ int compare_positions(const struct element *a, const struct element *b);
 
 /* ---- diagram_kin.c ---- */
 
-/* Fills the `kin` of the output's wire. */
+/* Fills the `kin` and the `taker` of the output's wire. */
 void find_kin(const struct pin *output, struct wire *wire);
 
 /* ---- diagram_values.c ---- */

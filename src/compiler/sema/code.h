@@ -195,6 +195,8 @@ struct expression *describe_array(struct checker *checker, struct expression *ar
 /* Checks them only for errors of their own. */
 void skim_arguments(struct checker *checker, const struct node *arguments);
 
+/* The X of a standard function X_TO_Y; otherwise NULL. */
+struct type *type_converted_by(struct checker *checker, const char *name);
 struct expression *call_standard(struct checker *checker, const struct node *name,
                                  const struct node *arguments, struct type *hint);
 bool is_standard_function(struct checker *checker, const char *name);

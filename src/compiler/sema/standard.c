@@ -192,6 +192,12 @@ bool is_standard_function(struct checker *checker, const char *name)
     return find_function(name) != NULL || read_conversion(checker, name, &(struct conversion){0});
 }
 
+struct type *type_converted_by(struct checker *checker, const char *name)
+{
+    struct conversion conversion = {0};
+    return read_conversion(checker, name, &conversion) ? conversion.from : NULL;
+}
+
 void offer_standard(struct suggestion *suggestion)
 {
     for (size_t i = 0; i < PLC_COUNT(families); i++) {

@@ -84,11 +84,35 @@ static void give_type(struct checker *checker, struct wire *wire, struct type *t
     list_add(checker->arena, &body->locals, facts->variable);
 }
 
+/* NULL if that is not known. */
+static struct type *type_taken(struct checker *checker, const struct wire *wire)
+{
+    const struct node *callee = wire->taker.callee;
+    if (callee == NULL)
+        return NULL;
+    struct meaning meaning = resolve(checker, callee, WISH_CALLEE, NULL);
+    if (meaning.kind == MEANS_STANDARD)
+        return type_converted_by(checker, callee->text);
+    struct pou *pou = meaning.kind == MEANS_VALUE ? meaning.value->type->pou : meaning.pou;
+    const struct symbol *method =
+        pou != NULL && wire->taker.heading != NULL
+            ? member_find(checker, pou, wire->taker.heading, SYMBOL_METHOD)
+            : NULL;
+    pou = method != NULL ? method->pou : pou;
+    const struct symbol *input =
+        pou != NULL ? member_find(checker, pou, wire->taker.pin, SYMBOL_VARIABLE) : NULL;
+    return input != NULL ? type_of_variable(checker, input->variable) : NULL;
+}
+
 static struct type *widest_kin(struct checker *checker, const struct wire *wire)
 {
+    struct type *types[] = {
+        wire->kin[0] != NULL ? type_of_operand(checker, wire->kin[0]) : NULL,
+        wire->kin[1] != NULL ? type_of_operand(checker, wire->kin[1]) : type_taken(checker, wire),
+    };
     struct type *widest = NULL;
-    for (size_t i = 0; i < PLC_COUNT(wire->kin); i++) {
-        struct type *type = wire->kin[i] != NULL ? type_of_operand(checker, wire->kin[i]) : NULL;
+    for (size_t i = 0; i < PLC_COUNT(types); i++) {
+        struct type *type = types[i];
         if (type != NULL && !is_error(type) && is_number(type) &&
             (widest == NULL || type->size > widest->size))
             widest = plain_type(checker, type);

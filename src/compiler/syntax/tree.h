@@ -50,6 +50,10 @@ struct wire {
     const struct node *destination; /* a variable that it leads to, for literals; or NULL */
     /* Without one: variables that it meets in an operator, and that its result leads to. */
     const struct node *kin[2];
+    struct {
+        const struct node *callee; /* or NULL */
+        const char *heading, *pin;
+    } taker; /* the input of the first block on its way that is no operator */
     struct wire *next;
 
     /* The checker's. It may also add to the name. */
