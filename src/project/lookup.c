@@ -13,7 +13,7 @@ static struct word take_word(const char **at)
 {
     struct word word;
     size_t length = strcspn(*at, ".[");
-    snprintf(word.text, sizeof word.text, "%.*s", (int)MIN(length, NAME_LIMIT + 1), *at);
+    *(char *)mempcpy(word.text, *at, MIN(length, sizeof word.text - 1)) = '\0';
     *at += length;
     return word;
 }
