@@ -52,15 +52,13 @@ struct attribute {
 struct literal_value {
     enum plc_kind kind; /* of a time, a date or a string */
     union {
+        float single;  /* beside `real`: rounded once, from the text */
+        uint32_t size; /* of `bytes` */
+    };
+    union {
         uint64_t integer;
-        struct {
-            double real;
-            float single; /* rounded once, from the text */
-        };
-        struct {
-            const char *bytes;
-            uint32_t size;
-        };
+        double real;
+        const char *bytes;
     };
 };
 
