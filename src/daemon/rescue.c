@@ -57,27 +57,52 @@ static bool is_complete(const struct backplane *backplane)
     return true;
 }
 
-static bool await_buses(struct controller *controller, bool (*is_done)(const struct backplane *),
-                        int64_t deadline_ns)
+static bool has_only_hung_work(struct backplane *backplane)
 {
-    while (!is_done(controller->backplane)) {
-        if (clock_now() >= deadline_ns || ending_is_due(NULL))
+    bool has_hung = false;
+    for (struct bus *bus = backplane->buses; bus < backplane->buses + backplane->bus_count; bus++) {
+        if (bus->rounds_served == bus->rounds_asked)
+            continue;
+        if (!bus_is_hung(bus))
             return false;
-        blocking_step(controller, deadline_ns);
+        has_hung = true;
+    }
+    return has_hung;
+}
+
+static bool run_round(struct controller *controller)
+{
+    struct backplane *backplane = controller->backplane;
+    for (uint32_t i = 0; i < backplane->bus_count; i++)
+        bus_ask_round(&backplane->buses[i]);
+    while (!backplane_is_settled(backplane)) {
+        if (ending_is_due(NULL) || has_only_hung_work(backplane))
+            return false;
+        blocking_step(controller, NEVER);
     }
     return true;
 }
 
-/* A module that has only just been found gets its values in the round after. */
+static uint32_t most_modules(const struct backplane *backplane)
+{
+    uint32_t most = 0;
+    for (uint32_t i = 0; i < backplane->bus_count; i++)
+        most = MAX(most, (uint32_t)backplane->buses[i].hal.module_count);
+    return most;
+}
+
+/* A driver may spend a whole round on one module that does not answer, so each gets a round. One
+ * that has only just been found gets its values in the round after. */
 static bool reach_modules(struct controller *controller)
 {
-    struct backplane *backplane = controller->backplane;
-    if (!await_buses(controller, is_complete, clock_now() + MODULE_PATIENCE))
-        return false;
-    for (uint32_t i = 0; i < backplane->bus_count; i++)
-        bus_ask_round(&backplane->buses[i]);
-    return await_buses(controller, backplane_is_settled, clock_now() + MODULE_PATIENCE) &&
-           is_complete(backplane);
+    const struct backplane *backplane = controller->backplane;
+    int64_t deadline_ns = clock_now() + MODULE_PATIENCE;
+    bool were_found = false;
+    for (uint32_t round = 0; !were_found && !ending_is_due(NULL) &&
+                             (round < most_modules(backplane) || clock_now() < deadline_ns);
+         round++)
+        were_found = run_round(controller) && is_complete(backplane);
+    return run_round(controller) && were_found && is_complete(backplane);
 }
 
 static bool drive(const struct controller_options *options, const struct buffer *bundle)

@@ -11,8 +11,9 @@ void rescue_leave_note(const char *state, const struct host_config *host);
 /* After the safe values of an orderly end. */
 void rescue_drop_note(const char *state);
 
-/* Blocks for a few seconds at most. Does nothing if there is no note, or if another daemon has the
- * state folder or the socket. The note stays for the next try until every module has answered. */
+/* Blocks until every module has answered or has had its chance; in the second case the note stays
+ * for the next try. Does nothing if there is no note, or if another daemon has the state folder or
+ * the socket. */
 void rescue_outputs(const char *state, const char *socket, bool simulate);
 
 #endif

@@ -84,6 +84,24 @@ def test_it_is_tried_again_until_every_module_has_answered(rig):
     assert DONE in refused(rig)
 
 
+def test_a_module_behind_many_that_have_died_is_reached(rig, wires):
+    line = wires(Devices("rtu", dict.fromkeys(range(1, 9), 18), rig.folder / "tty"))
+    modules = [{"type": "KAPP2-DO8", "address": address} for address in range(1, 9)]
+    modules[-1]["channels"] = RELAYS
+    daemon = rig.start(project(rig, {"driver": "tbus", **line.place(), "period": "30ms",
+                                     "timeout": "1s", "modules": modules}))
+    await_presence(daemon, *[1] * 8)
+    daemon.set({"pump": True, "alarm": False})
+    wait_for(lambda: line.take(8, "holding", 10, 2) == [1, 0])
+    daemon.kill()
+    line.dead = set(range(1, 8))
+    daemon = rig.launch(host=TYPO)
+    wait_for(lambda: line.take(8, "holding", 10, 2) == [0, 1] or daemon.process.poll())
+    daemon.process.terminate()
+    assert daemon.await_exit() == 1 and "not all of its outputs" in daemon.log()
+    assert line.take(8, "holding", 10, 2) == [0, 1]
+
+
 @pytest.mark.parametrize("cause", ["is no socket", "secret", "later"])
 def test_other_causes_than_the_settings_lead_there_too(rig, cause):
     crash(rig)
