@@ -101,7 +101,7 @@ bundle.
 *backup*, *restore* _FILE_
 	Move the whole controller to a spare.
 
-*user* *list* | *add* | *password* | *role* | *token* | *remove* | *link* ...
+*user* *list* | *add* | *password* | *role* | *token* | *remove* | *link* | *unlink* ...
 	Manages who may use the console and the API.
 
 *relay*

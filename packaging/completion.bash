@@ -57,7 +57,7 @@ _plcctl() {
     1:reset) _plcd_offer "$2" < <(printf '%s\n' warm cold origin) ;;
     1:shadow) _plcd_offer "$2" < <(printf '%s\n' promote discard) ;;
     1:file) _plcd_offer "$2" < <(printf '%s\n' list get put remove) ;;
-    1:user) _plcd_offer "$2" < <(printf '%s\n' list add password role token remove link) ;;
+    1:user) _plcd_offer "$2" < <(printf '%s\n' list add password role token remove link unlink) ;;
     3:user) _plcd_offer "$2" < <(printf '%s\n' viewer operator engineer) ;;
     1:journal) _plcd_offer "$2" < <(printf '%s\n' change write access alarm) ;;
     *:debug) _plcd_offer "$2" < <(printf '%s\n' break delete continue start step next out where frame \

@@ -254,3 +254,13 @@ void logins_make_link(void *context, struct plc_order *order)
     free(text);
     free(link);
 }
+
+void logins_end_links(void *context, struct plc_order *order)
+{
+    struct web *web = context;
+    char *text = text_format("{\"ended\": %zu}", tickets_revoke_links(&web->tickets));
+    web->host->record(
+        web->host, &(struct plc_record){PLC_RECORD_CHANGE, order->caller, .action = "end_links"});
+    web->host->answer(web->host, order, &(struct plc_reply){.result = text});
+    free(text);
+}

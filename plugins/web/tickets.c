@@ -72,6 +72,19 @@ void tickets_revoke(struct tickets *tickets, const char *secret)
         drop(tickets, ticket);
 }
 
+size_t tickets_revoke_links(struct tickets *tickets)
+{
+    size_t count = 0;
+    for (size_t i = tickets->count; i-- > 0;) {
+        struct ticket *ticket = &tickets->items[i];
+        if (ticket->kind == TICKET_OF_USER)
+            continue;
+        count += clock_real_now() < ticket->end_ns;
+        drop(tickets, ticket);
+    }
+    return count;
+}
+
 void tickets_free(struct tickets *tickets)
 {
     free(tickets->items);

@@ -39,6 +39,8 @@ bool tickets_issue(struct tickets *tickets, enum ticket_kind kind, const struct 
 const struct ticket *tickets_check(struct tickets *tickets, struct plc_service_host *host,
                                    const char *secret);
 void tickets_revoke(struct tickets *tickets, const char *secret);
+/* With the codes that have not been used. Returns how many were still good. */
+size_t tickets_revoke_links(struct tickets *tickets);
 void tickets_free(struct tickets *tickets);
 
 #endif

@@ -54,6 +54,8 @@ static char *list_links(void *service)
 static const struct plc_command commands[] = {
     {"login_link", "A link that logs a browser in once", PLC_ENGINEER, PLC_ACTS,
      PLC_KEYS({"role", PLC_KEY_TEXT}), logins_make_link},
+    {"end_links", "Ends every link, and every login by one", PLC_ENGINEER, PLC_ACTS,
+     .run = logins_end_links},
     {0},
 };
 

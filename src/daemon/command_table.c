@@ -136,8 +136,8 @@ bool request_changes(const struct plc_command *command, const json_t *body)
 
 bool request_needs_primary(const struct plc_command *command, const json_t *body)
 {
-    static const char *const own_affairs[] = {"standby",   "user",       "file",
-                                              "backplane", "login_link", "debug"};
+    static const char *const own_affairs[] = {"standby",    "user",      "file", "backplane",
+                                              "login_link", "end_links", "debug"};
     for (size_t i = 0; i < PLC_COUNT(own_affairs); i++) {
         if (is(command, own_affairs[i]))
             return false;

@@ -54,7 +54,7 @@ static struct entry find(const struct controller *controller, const char *name)
 static bool explain_unknown(const struct controller *controller, const char *name,
                             struct error *error)
 {
-    if (strcmp(name, "login_link") == 0)
+    if (strcmp(name, "login_link") == 0 || strcmp(name, "end_links") == 0)
         return FAIL(error, "no web server is running; see web: in plcd.yaml");
     if (name_is_valid(name) && plugin_is_installed(PLUGIN_SERVICE, name))
         return FAIL(error, "the loaded project runs no \"%s\" under services:", name);

@@ -199,7 +199,8 @@ static const struct command {
      "  role NAME ROLE\n"
      "  token NAME ROLE   prints a new API token, which replaces any of that name\n"
      "  remove NAME       a user or a token\n"
-     "  link [ROLE]       prints a link that logs a browser in once, as an engineer by default\n"},
+     "  link [ROLE]       prints a link that logs a browser in once, as an engineer by default\n"
+     "  unlink            ends every such link, and every login by one\n"},
     {"relay", do_relay, 0, 0, 0, "", "serve another machine's plcctl --host",
      "Joins the standard input and output to the control socket. ssh starts it; you need not.\n"},
 };

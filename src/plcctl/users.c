@@ -17,9 +17,9 @@ static const struct verb {
     size_t least, most; /* further words */
     bool takes_password, takes_level;
 } verbs[] = {
-    {"list", 0, 0, false, false}, {"add", 2, 2, true, true},    {"password", 1, 1, true, false},
-    {"role", 2, 2, false, true},  {"token", 2, 2, false, true}, {"remove", 1, 1, false, false},
-    {"link", 0, 1, false, false},
+    {"list", 0, 0, false, false}, {"add", 2, 2, true, true},      {"password", 1, 1, true, false},
+    {"role", 2, 2, false, true},  {"token", 2, 2, false, true},   {"remove", 1, 1, false, false},
+    {"link", 0, 1, false, false}, {"unlink", 0, 0, false, false},
 };
 
 /* Without its line end or byte-order mark, for the caller to free. */
@@ -91,6 +91,11 @@ static void show_users(json_t *result)
     print_lines(stdout, json_text_at(result, "link"));
 }
 
+static void show_ended(json_t *result)
+{
+    printf("links and logins ended: %.0f\n", json_number_value(json_object_get(result, "ended")));
+}
+
 static const struct verb *find_verb(const struct invocation *invocation, struct error *error)
 {
     const struct words *words = &invocation->arguments;
@@ -105,7 +110,7 @@ static const struct verb *find_verb(const struct invocation *invocation, struct 
         return ok ? verb : NULL;
     }
     error_set(error, "expected list, add NAME ROLE, password NAME, role NAME ROLE, token NAME "
-                     "ROLE, remove NAME or link [ROLE]");
+                     "ROLE, remove NAME, link [ROLE] or unlink");
     return NULL;
 }
 
@@ -121,6 +126,8 @@ enum exit_status do_user(const struct invocation *invocation)
         return ask_and_show(invocation,
                             json_pack("{s:s, s:o*}", "command", "login_link", "role", first),
                             show_users);
+    if (strcmp(verb->name, "unlink") == 0)
+        return ask_and_show(invocation, json_pack("{s:s}", "command", "end_links"), show_ended);
     json_t *request =
         json_pack("{s:s, s:s, s:o*, s:o*}", "command", "user", "action", verb->name, "name", first,
                   "role", words->count > 2 ? json_text(words->items[2]) : NULL);

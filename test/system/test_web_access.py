@@ -16,7 +16,7 @@ LOWEST = {
               "/metrics",
     "operator": "journal start stop reset",
     "engineer": "set force unforce step watch trace load rollback backup restore info bundle "
-                "listing symbols file doctor debug frames backplane user login_link",
+                "listing symbols file doctor debug frames backplane user login_link end_links",
 }
 HIGHER_KEYS = [("engineer", "reset", {"kind": "cold"}), ("engineer", "reset", {"kind": "ORIGIN"}),
                ("engineer", "shadow", {"action": "promote"}),
@@ -149,6 +149,23 @@ def test_a_login_runs_out_and_a_link_works_once(rig):
     assert site.stranger().post("login", code=code).status == 401
     assert site.stranger().post("login", code=visitor.headers["Cookie"].split("=")[1]).status == 401
     wait_for(lambda: visitor.get("status").status == 401)
+
+
+def test_unlink_ends_the_links_and_their_logins_and_streams_and_no_other(site):
+    site.add_user("anna", "operator")
+    anna, visitor = site.log_in("anna"), site.stranger()
+    used, unused = (site.link("engineer").split("#login=")[1] for _ in range(2))
+    visitor.ask("login", code=used)
+    assert anna.post("end_links").status == 403
+    with visitor.stream("monitor") as events:
+        events.next()
+        assert site.daemon.plcctl("user", "unlink").stdout == "links and logins ended: 2\n"
+        with pytest.raises(Refused, match="login has ended"):
+            events.until(lambda _: False)
+    assert visitor.get("status").status == 401
+    assert site.stranger().post("login", code=unused).status == 401
+    assert anna.get("status").status == 200
+    assert site.daemon.ask("journal", kind="change")[0]["action"] == "end_links"
 
 
 def test_guessing_is_slowed_down_but_locks_no_regular_out(site):
