@@ -73,7 +73,8 @@ PRELOADING_TESTS := $(addprefix --deselect=test/system/, \
 
 check-emulated: CHOSEN_TESTS := $(UNIT_TESTS:$(BUILD)/%=$(EMULATED)/%)
 # Without the CC that make would pass on, which is not for this machine's plcctl.
-check-emulated: TEST_ENVIRONMENT = CC= PLCD_BUILD=$(abspath $(EMULATED)) PLCD_CPU=$(CPU) \
+# A child of qemu can inherit a lock of GLib's slice allocator, and hang: qemu's issue 285.
+check-emulated: TEST_ENVIRONMENT = CC= G_SLICE=always-malloc PLCD_BUILD=$(abspath $(EMULATED)) PLCD_CPU=$(CPU) \
 	PLCD_QEMU=$(QEMU_$(CPU)) PLCD_NATIVE_BUILD=$(NATIVE_BUILD) PATH="$(abspath $(EMULATED))/tools:$$PATH"
 check-emulated: emulated
 	$(run_unit_tests)
