@@ -64,6 +64,11 @@ def c_project(rig, watchdog="30s", **keys):
         task("calls", ["Shell"], period="2ms", priority=1, watchdog=watchdog)])
 
 
+# For a test in which the watchdog cuts a call short. The task then has a tenth of it to wake up in,
+# and a busy computer stalls for 100 ms at times.
+CUTTING_WATCHDOG = "2s"
+
+
 def c_shell(rig, watchdog="30s", project=None, **options):
     return Shell(rig.start(c_project(rig, watchdog, **(project or {})), **options))
 

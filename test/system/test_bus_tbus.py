@@ -241,10 +241,11 @@ def test_frames_can_be_traced_while_the_bus_runs(rig, line):
     lines = daemon.plcctl("frames", "field", "--count", 6).stdout.splitlines()
     assert any(text.endswith(" > 03 03 00 0A 00 10 65 E6") for text in lines)
     assert any(" < 03 03 20 00 00" in text for text in lines)
-    line.fault = lambda request: "truncate"
-    frames = daemon.plcctl("--json", "frames", "field", "--count", 6).stdout.splitlines()
-    assert {"kind": "received", "bytes": "03 03 20" + " 00" * 31} in [
-        {key: json.loads(frame)[key] for key in ("kind", "bytes")} for frame in frames]
+    # Shorter requests must be answered, or the driver would not come back to this one.
+    line.fault = lambda request: "truncate" if request.quantity == 16 else None
+    wait_for(lambda: {"kind": "received", "bytes": "03 03 20" + " 00" * 31} in [
+        {key: json.loads(frame)[key] for key in ("kind", "bytes")} for frame in
+        daemon.plcctl("--json", "frames", "field", "--count", 6).stdout.splitlines()])
     assert "unknown bus" in daemon.plcctl("frames", "filed", status=1).stderr
 
 

@@ -9,6 +9,7 @@ import pytest
 from codesys3_rig import (ERR_FAILED, ERR_INVALID_HANDLE, ERR_NO_OBJECT, ERR_OK, ERR_TIMEOUT,
                           INVALID_HANDLE, baud_of, listener, patient, port_of, reserved_port)
 from daemon_rig import PATIENCE, wait_for
+from shell_rig import CUTTING_WATCHDOG
 from modbus_server_rig import Wire
 
 pytest_plugins = ["codesys3_rig"]
@@ -104,7 +105,7 @@ def test_a_connection_tells_silence_from_the_end(console, keep):
 
 
 def test_a_wait_ends_before_the_watchdog(console, keep):
-    connect(console.start(tasks=[patient(watchdog="1s")]), keep)
+    connect(console.start(tasks=[patient(watchdog=CUTTING_WATCHDOG)]), keep)
     assert console.value("Recv") == (0, ERR_TIMEOUT)
     assert console.daemon.status()["mode"] == "RUN"
 

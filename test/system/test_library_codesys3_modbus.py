@@ -10,6 +10,7 @@ from bus_modbus import Devices
 from change_rig import change, source_project
 from codesys3_rig import baud_of, fixture_text, patient, port_of, reserved_port
 from daemon_rig import PATIENCE, ROOT, wait_for
+from shell_rig import CUTTING_WATCHDOG
 from modbus_server_rig import NODE, Cable, Wire
 
 pytest_plugins = ["codesys3_rig"]
@@ -124,7 +125,7 @@ def test_a_stop_ends_a_transfer_and_a_context_outlasts_that_and_a_restart(consol
 
 
 def test_the_watchdogs_limit_ends_a_transfer_and_frees_the_link(console, master):
-    devices = master("tcp", tasks=[patient(watchdog="1s")])
+    devices = master("tcp", tasks=[patient(watchdog=CUTTING_WATCHDOG)])
     assert transfer(console, unit=-1) == OK
     assert devices.requests[0].unit == 255
     assert transfer(console, unit=9) == "ERROR_TIMEOUT"

@@ -6,7 +6,7 @@ import pytest
 
 from daemon_rig import wait_for
 from processes import descriptors
-from shell_rig import C, c_shell
+from shell_rig import C, CUTTING_WATCHDOG, c_shell
 from state_rig import MoodyDisk
 
 NEW = C.FILE_WRITE | C.FILE_CREATE
@@ -145,7 +145,7 @@ def test_open_files_have_a_limit_and_a_refused_one_is_not_emptied(rig):
 @pytest.mark.threaded
 def test_a_disk_that_hangs_is_a_time_out_and_the_write_can_be_repeated(rig):
     disk = MoodyDisk(rig)
-    shell = c_shell(rig, "2s", prefix=disk.prefix)
+    shell = c_shell(rig, CUTTING_WATCHDOG, prefix=disk.prefix)
     file = shell.file_open("slow.txt", NEW)
     with disk.ordering("hold", ["slow.txt"]):
         assert shell.file_write(file, 3, b"one") == C.ERROR_TIMEOUT
@@ -167,7 +167,7 @@ def test_a_disk_that_hangs_holds_up_no_stop(rig):
 
 def test_a_call_that_got_no_time_destroys_no_file(rig):
     disk = MoodyDisk(rig)
-    shell = c_shell(rig, "200ms", prefix=disk.prefix)
+    shell = c_shell(rig, CUTTING_WATCHDOG, prefix=disk.prefix)
     for name in "source", "target", "recipe", "settings":
         (shell.files / name).write_text(name)
     file = shell.file_open("source", NEW)

@@ -8,8 +8,8 @@ import pytest
 
 from change_rig import change, shadow
 from daemon_rig import BUILD, SAFE_AT_START, outputs, task, wait_for
-from shell_rig import (C, FOREVER, LOOPBACK, Line, Shell, c_project, c_shell, client, listener,
-                       receive)
+from shell_rig import (C, CUTTING_WATCHDOG, FOREVER, LOOPBACK, Line, Shell, c_project, c_shell,
+                       client, listener, receive)
 
 NEW = C.FILE_WRITE | C.FILE_CREATE
 
@@ -217,7 +217,7 @@ def test_a_load_and_the_end_of_plcd_end_a_wait_in_the_only_task(rig):
 
 
 def test_a_silent_peer_trips_no_watchdog(rig):
-    shell = c_shell(rig, "2s")
+    shell = c_shell(rig, CUTTING_WATCHDOG)
     handle = shell.socket_open(True)
     assert shell.socket_bind(handle, LOOPBACK, 0) == 0
     assert shell.socket_receive(handle, 1, 5) == C.ERROR_TIMEOUT

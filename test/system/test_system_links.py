@@ -8,8 +8,8 @@ import pytest
 from pymodbus.utilities import computeCRC
 
 from daemon_rig import wait_for
-from shell_rig import (C, FOREVER, LOOPBACK, Line, c_shell, closing, listener, receive,
-                       reserved_port)
+from shell_rig import (C, CUTTING_WATCHDOG, FOREVER, LOOPBACK, Line, c_shell, closing, listener,
+                       receive, reserved_port)
 
 pytest_plugins = ["offline_rig"]
 
@@ -74,12 +74,12 @@ def test_an_rtu_reply_counts_only_if_it_is_the_one_to_the_request(rig):
 
 def test_the_late_reply_to_an_rtu_request_that_was_cut_short_answers_no_other(rig):
     line = Line(rig)
-    shell = c_shell(rig, "100ms", host={"ports": {"P": line.path}},
+    shell = c_shell(rig, CUTTING_WATCHDOG, host={"ports": {"P": line.path}},
                     project={"ports": {"P": {"baud": 115200}}})
     port = shell.port_open("P")
     for reopens in False, True:
         began = time.monotonic()
-        assert shell.modbus_begin(port, 7, 3, 1, 500) == 0
+        assert shell.modbus_begin(port, 7, 3, 1, 2500) == 0
         assert shell.modbus_finish(port, 2, True) == C.ERROR_TIMEOUT
         line.hear(8)
         if reopens:
@@ -87,7 +87,7 @@ def test_the_late_reply_to_an_rtu_request_that_was_cut_short_answers_no_other(ri
             port = shell.port_open("P")
         assert shell.modbus_begin(port, 7, 3, 1, PATIENT) == 0
         is_sent = select.select([line.master], [], [], 0)[0]
-        is_in_time = time.monotonic() - began < 0.4  # unless the computer is busy
+        is_in_time = time.monotonic() - began < 2.3  # unless the computer is busy
         assert not (is_sent and is_in_time)
         line.say(rtu("07 03 02 aaaa") if is_in_time else b"")
         while not select.select([line.master], [], [], 0.01)[0]:
