@@ -29,8 +29,10 @@ static const char *const program_flags =
 /* A chain of operators becomes nested calls, and plcd-locate needs the table of addresses. */
 static const char *const clang_flags = "-fbracket-depth=16384 -gdwarf-aranges";
 /* Looking for identical functions takes long among thousands, and gives a fault another's line.
- * In long runs of inlined blocks, values kept from earlier branches only crowd the registers. */
-static const char *const gcc_flags = "-fno-ipa-icf -fno-tree-pre";
+ * So does sharing the same last instructions between branches. In long runs of inlined blocks,
+ * values kept from earlier branches only crowd the registers. */
+static const char *const gcc_flags =
+    "-fno-ipa-icf -fno-crossjumping -fno-tree-tail-merge -fno-tree-pre";
 /* Integers wrap, as on other controllers. */
 static const char *const link_flags =
     "-shared -Wall -Werror=implicit-function-declaration "

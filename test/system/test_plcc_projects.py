@@ -370,7 +370,9 @@ def test_an_endless_loop_is_a_fault_at_its_line(desk):
         wait(IN := TRUE, PT := T#1s);
         WHILE NOT wait.Q DO wait(); END_WHILE""",
                   tasks=[{"name": "main", "period": "10ms", "watchdog": "100ms"}])
-    assert "at main.st:3 in Main," in desk.refusal("sim")
+    desk.plcctl("build")
+    for _ in range(15):  # it may be caught at any of the loop's instructions
+        assert "at main.st:3 in Main," in desk.refusal("sim", "test.plcb")
 
 
 STUCK = """FUNCTION Spin : INT
